@@ -1,0 +1,1 @@
+"""Soil mechanics as pure functions on numbers and arrays."""

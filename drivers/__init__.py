@@ -1,0 +1,1 @@
+"""Bytes to readings: protocols with no I/O in them, and the ports that carry them."""

@@ -1,0 +1,1 @@
+"""Soil physics behind wire-level fake instruments."""
