@@ -1,0 +1,1 @@
+"""Configuration, recording, storage, test methods and file exchange."""

@@ -1,0 +1,82 @@
+"""The one clock that all code is given, and its real implementation on each operating system."""
+
+import asyncio
+import contextlib
+import ctypes
+import subprocess
+import sys
+import time
+from datetime import UTC, datetime
+from functools import cached_property
+from pathlib import Path
+from typing import Protocol
+
+
+class Clock(Protocol):
+    @property
+    def boot_id(self) -> str:
+        """Two values of `monotonic_s` may be subtracted only if they share this."""
+
+    def monotonic_s(self) -> float:
+        """Never steps, counts through suspend, and is the same in every process."""
+
+    def utc_s(self) -> float:
+        """Unix time, which may step either way."""
+
+    async def sleep_until(self, monotonic_s: float, wake: asyncio.Event | None = None) -> None:
+        """Return at that time, or as soon as `wake` is set."""
+
+    def hold(self) -> contextlib.AbstractContextManager[object]:
+        """Marks real I/O, during which a simulated clock stands still."""
+
+
+class SystemClock:
+    # The event loop's own timers stop during suspend, so a long sleep is taken in pieces.
+    _LONGEST_NAP_S = 2.0
+
+    @cached_property
+    def boot_id(self) -> str:
+        with contextlib.suppress(OSError, subprocess.SubprocessError):
+            if sys.platform == "linux":
+                return Path("/proc/sys/kernel/random/boot_id").read_text().strip()
+            if sys.platform == "darwin":
+                command = ["sysctl", "-n", "kern.bootsessionuuid"]
+                return subprocess.check_output(command, text=True).strip()
+        # The minute of boot. A step of the wall clock then looks like a reboot, which is recorded.
+        return f"booted-{round((self.utc_s() - self.monotonic_s()) / 60)}"
+
+    def monotonic_s(self) -> float:
+        if sys.platform == "linux":
+            return time.clock_gettime(time.CLOCK_BOOTTIME)
+        elif sys.platform == "win32":  # noqa: RET505 - mypy needs the chain to skip other systems
+            ticks = ctypes.c_ulonglong()
+            ctypes.windll.kernelbase.QueryInterruptTimePrecise(ctypes.byref(ticks))
+            return ticks.value / 1e7
+        else:
+            return time.clock_gettime(time.CLOCK_MONOTONIC)  # counts through sleep on macOS
+
+    def utc_s(self) -> float:
+        return time.time()
+
+    async def sleep_until(self, monotonic_s: float, wake: asyncio.Event | None = None) -> None:
+        wake = wake or asyncio.Event()
+        while not wake.is_set() and (left_s := monotonic_s - self.monotonic_s()) > 0:
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(min(left_s, self._LONGEST_NAP_S)):
+                    await wake.wait()
+
+    def hold(self) -> contextlib.AbstractContextManager[object]:
+        return contextlib.nullcontext()
+
+
+def iso_utc(utc_s: float) -> str:
+    moment = datetime.fromtimestamp(utc_s, UTC)
+    return moment.isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
+
+def duration_text(seconds: float) -> str:
+    """A time as a laboratory writes it: 15 s, 4 min, 1.5 h."""
+    for limit_s, size_s, unit in ((60, 1, "s"), (3600, 60, "min"), (100 * 3600, 3600, "h")):
+        if abs(seconds) < limit_s:
+            return f"{round(seconds / size_s, 2):.3g} {unit}"
+    return f"{seconds / 86400:.1f} days"

@@ -1,0 +1,1 @@
+"""What a laboratory owns: instruments, stations and calibrations."""

@@ -1,0 +1,152 @@
+"""Reads "a number, then a unit name" into the unit that the code works in."""
+
+import math
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import cache
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from daq.errors import InputError
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """A kind of quantity. Each unit maps to its size in `unit`, or to pint's name for it.
+
+    Only listed names are accepted, so people's text never reaches pint's expression parser, and
+    metric input does not pay for loading pint.
+    """
+
+    name: str
+    unit: str
+    example: str
+    sizes: dict[str, float | str]
+    pint_unit: str = ""
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+
+def _names(**sizes: float | str) -> dict[str, float | str]:
+    """Expands `a__b=1` to the names a and b, and `a_per_b` to a/b."""
+    return {
+        name.replace("_per_", "/"): size for key, size in sizes.items() for name in key.split("__")
+    }
+
+
+# fmt: off
+LENGTH = Dimension("length", "mm", "20 mm", _names(
+    mm=1, um__micron__microns=1e-3, cm=10, m=1e3, in__inch__inches=25.4, ft__foot__feet=304.8))
+AREA = Dimension("area", "cm2", "27.8 cm2", _names(
+    cm2=1, mm2=0.01, m2=1e4, in2="inch**2", ft2="foot**2"), "cm**2")
+VOLUME = Dimension("volume", "cm3", "944 cm3", _names(
+    cm3__cc__ml=1, mm3=1e-3, l__dm3__litre__liter=1e3, m3=1e6, in3="inch**3",
+    ft3__cf="foot**3", yd3="yard**3", gal="gallon"), "cm**3")
+MASS = Dimension("mass", "g", "50 g", _names(
+    g__gm__gram__grams=1, mg=1e-3, kg=1e3, Mg__t__tonne=1e6, lb__lbs__lbm="pound", oz="ounce"), "g")
+FORCE = Dimension("force", "N", "285 N", _names(
+    N=1, kN=1e3, kgf=9.80665, lbf="force_pound", kip="kip"), "N")
+TIME = Dimension("time", "s", "15 min", _names(
+    s__sec__secs__second__seconds=1, ms=1e-3, min__mins__minute__minutes=60,
+    h__hr__hrs__hour__hours=3600, d__day__days=86400))
+STRESS = Dimension("stress", "kPa", "100 kPa", _names(
+    kPa__kN_per_m2=1, Pa__N_per_m2=1e-3, MPa__MN_per_m2__N_per_mm2=1e3, bar=100,
+    kgf_per_cm2__kg_per_cm2__ksc=98.0665, psi="psi", psf__lb_per_ft2="force_pound/foot**2",
+    ksf="kip/foot**2", tsf__ton_per_ft2="force_short_ton/foot**2"), "kPa")
+DENSITY = Dimension("density", "g/cm3", "1.40 g/cm3", _names(
+    g_per_cm3__g_per_cc__g_per_ml__Mg_per_m3__t_per_m3__kg_per_l=1, kg_per_m3__g_per_l=1e-3,
+    lb_per_ft3__pcf="pound/foot**3"), "g/cm**3")
+UNIT_WEIGHT = Dimension("unit weight", "kN/m3", "19.8 kN/m3", _names(
+    kN_per_m3=1, N_per_m3=1e-3, lb_per_ft3__lbf_per_ft3__pcf="force_pound/foot**3"), "kN/m**3")
+VISCOSITY = Dimension("viscosity", "mPa.s", "1.0 mPa.s", {
+    "mPa.s": 1, "cP": 1, "Pa.s": 1e3, "P": 100, "poise": 100})
+PERCENT = Dimension("percentage", "%", "17 %", {"%": 1, "percent": 1, "pct": 1})
+TEMPERATURE = Dimension("temperature", "degC", "20 degC", {
+    "degC": 1, "°C": 1, "C": 1, "celsius": 1, "degF": "degF", "°F": "degF", "F": "degF",
+    "K": "kelvin"}, "degC")
+DIMENSIONS = (LENGTH, AREA, VOLUME, MASS, FORCE, TIME, STRESS, DENSITY, UNIT_WEIGHT, VISCOSITY,
+              PERCENT, TEMPERATURE)
+# fmt: on
+
+_QUANTITY = re.compile(
+    r"\s*(?P<number>[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d{1,3})?)"
+    r"(?:/(?P<divisor>[1-9]\d*))?\s*(?P<unit>[^\d.,\s].*?)?\s*"
+)
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+
+
+def parse_quantity(text: object, dimension: Dimension) -> float:
+    """The value of text such as "0.75 in", "20,5mm" or "1/30 ft3", in the dimension's own unit."""
+    match = _QUANTITY.fullmatch(str(text).replace("−", "-")) if len(str(text)) < 80 else None
+    if match is None:
+        raise InputError(f'{text!r} is not a number with a unit. Write "{dimension.example}".')
+    number, unit = match["number"], match["unit"]
+    if unit is None:
+        raise InputError(f'{text} has no unit. Write it in quotes, as "{number} {dimension.unit}".')
+    if _THOUSANDS.fullmatch(number):
+        raise InputError(
+            f'The comma in "{text}" could mark decimals or thousands. '
+            f"Write {number.replace(',', '.')} or {number.replace(',', '')}."
+        )
+    value = float(number.replace(",", ".")) / float(match["divisor"] or 1)
+    if (size := _size(unit, dimension)) is None:
+        wanted = f'a {dimension.name} is needed, such as "{dimension.example}"'
+        if (other := dimension_of(text)) is not None:
+            raise InputError(f'"{text}" is a {other.name}, but {wanted}.')
+        raise InputError(f"'{unit}' is not a known unit; {wanted} ({', '.join(dimension.sizes)}).")
+    if isinstance(size, str):
+        value = float(_registry().Quantity(value, size).to(dimension.pint_unit).magnitude)
+    else:
+        value *= size
+    if not math.isfinite(value):
+        raise InputError(f'"{text}" is too large.')
+    return value
+
+
+def dimension_of(text: object) -> Dimension | None:
+    """The kind of quantity that the text's unit measures."""
+    match = _QUANTITY.fullmatch(str(text))
+    unit = (match["unit"] or "") if match else ""
+    return next((each for each in DIMENSIONS if _size(unit, each) is not None), None)
+
+
+def _size(unit: str, dimension: Dimension) -> float | str | None:
+    name = unicodedata.normalize("NFKC", unit.replace("º", "°"))
+    name = re.sub(r"[\s^]|\*\*", "", name).replace("μ", "u").replace("·", ".")
+    if name in dimension.sizes:
+        return dimension.sizes[name]
+    # Letter case is forgiven only where it cannot change the size, as it does in mg and Mg.
+    sizes = {size for known, size in dimension.sizes.items() if known.lower() == name.lower()}
+    return sizes.pop() if len(sizes) == 1 else None
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()
+
+
+def reads(dimension: Dimension) -> BeforeValidator:
+    return BeforeValidator(lambda text: parse_quantity(text, dimension))
+
+
+# Field types for sheets and lab files. Each name ends in the unit of the parsed value, and each
+# carries its Dimension, so that a form can say what a key takes.
+OffsetMm = Annotated[float, reads(LENGTH), LENGTH]
+LengthMm = Annotated[float, Field(gt=0), reads(LENGTH), LENGTH]
+AreaCm2 = Annotated[float, Field(gt=0), reads(AREA), AREA]
+VolumeCm3 = Annotated[float, Field(gt=0), reads(VOLUME), VOLUME]
+MassG = Annotated[float, Field(gt=0), reads(MASS), MASS]
+TareG = Annotated[float, Field(ge=0), reads(MASS), MASS]
+ForceN = Annotated[float, Field(gt=0), reads(FORCE), FORCE]
+TimeS = Annotated[float, Field(gt=0), reads(TIME), TIME]
+ElapsedS = Annotated[float, Field(ge=0), reads(TIME), TIME]
+StressKpa = Annotated[float, Field(ge=0), reads(STRESS), STRESS]
+DensityGCm3 = Annotated[float, Field(gt=0), reads(DENSITY), DENSITY]
+UnitWeightKnM3 = Annotated[float, Field(gt=0), reads(UNIT_WEIGHT), UNIT_WEIGHT]
+Percent = Annotated[float, Field(ge=0), reads(PERCENT), PERCENT]
+TemperatureC = Annotated[float, Field(gt=-273), reads(TEMPERATURE), TEMPERATURE]

@@ -1,0 +1,1 @@
+"""The process that takes readings on schedule."""

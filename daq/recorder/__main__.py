@@ -1,0 +1,13 @@
+"""The detached recorder: `python -m daq.recorder LAB DATABASE`."""
+
+import sys
+from pathlib import Path
+
+from daq.errors import SoildaqError
+from daq.recorder.process import record
+
+if __name__ == "__main__":
+    try:
+        record(Path(sys.argv[1]), Path(sys.argv[2]))
+    except SoildaqError as error:
+        sys.exit(str(error))

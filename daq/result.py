@@ -1,0 +1,180 @@
+"""The one shape of every method's results, which each output renders without knowing the method."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+
+Cell: TypeAlias = float | int | str | bool | Sequence[float] | Sequence[str] | None
+
+
+@dataclass(frozen=True)
+class Column:
+    """What a number is, and how to print it.
+
+    `key` is the JSON key and ends in the unit; dots in it make nested objects. `unit` is as
+    printed ("m²/yr"). A number shows `decimals` places if given, else `figures` significant ones.
+    What is not `shown` goes to data files only.
+    """
+
+    key: str
+    label: str
+    unit: str = ""
+    decimals: int | None = None
+    figures: int = 3
+    shown: bool = True
+
+    @property
+    def heading(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+    def text(self, cell: Cell) -> str:
+        if cell is None:
+            return "–"
+        if isinstance(cell, bool):
+            return "yes" if cell else "no"
+        if isinstance(cell, str | int):
+            return str(cell)
+        if isinstance(cell, float):
+            return number_text(cell, self.figures, self.decimals)
+        joint = " " if cell and isinstance(cell[0], str) else " to "
+        return joint.join(self.text(each) for each in cell)
+
+
+@dataclass(frozen=True)
+class Value:
+    """One result. `note` says how it was found or where it came from, or why it is null."""
+
+    column: Column
+    value: Cell
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows keyed by column. Tables with one `key` and as many rows are one list in JSON."""
+
+    key: str
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Mapping[str, Cell]]
+    shown: bool = True
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Traces hold true values; the renderer applies `scale`. `inverted` y grows downward."""
+
+    label: str
+    unit: str = ""
+    scale: Literal["linear", "log", "sqrt"] = "linear"
+    inverted: bool = False
+    limits: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Trace:
+    """A `construction` is straight on the plot's own axes, and never widens its limits."""
+
+    label: str
+    x: Sequence[float]
+    y: Sequence[float]
+    style: Literal["points", "line", "joined", "construction", "pick", "excluded"] = "points"
+
+
+@dataclass(frozen=True)
+class Plot:
+    key: str
+    title: str
+    x: Axis
+    y: Axis
+    traces: Sequence[Trace]
+    stage: int | None = None
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Check:
+    """A limit that was tested. The message of a failed check is also a warning."""
+
+    name: str
+    passed: bool
+    message: str
+
+
+@dataclass(frozen=True)
+class Result:
+    method: str
+    id: str
+    title: str
+    values: Sequence[Value] = ()
+    tables: Sequence[Table] = ()
+    plots: Sequence[Plot] = ()
+    checks: Sequence[Check] = ()
+    cautions: Sequence[str] = ()  # warnings that come from no check
+    specimen: Sequence[Value] = ()  # what was tested, listed before the results
+    notes: Sequence[str] = ()  # the rules followed, how files were read, overrides
+
+    @property
+    def warnings(self) -> list[str]:
+        failed = [check.message for check in self.checks if not check.passed]
+        return list(dict.fromkeys([*failed, *self.cautions]))
+
+    def value(self, key: str) -> Cell:
+        """The result with this key, or None."""
+        return next((v.value for v in (*self.values, *self.specimen) if v.column.key == key), None)
+
+    def as_json(self) -> dict[str, Any]:
+        values = (*self.specimen, *self.values)
+        data = {"method": self.method, "id": self.id} | nest(
+            (each.column.key, each.value) for each in values
+        )
+        merged: dict[str, list[dict[str, Cell]]] = {}
+        for table in self.tables:
+            rows = merged.setdefault(table.key, [{} for _ in table.rows])
+            for row, cells in zip(rows, table.rows, strict=True):
+                row.update({column.key: cells.get(column.key) for column in table.columns})
+        data |= {key: [nest(row.items()) for row in rows] for key, rows in merged.items()}
+        return data | {
+            "remarks": {each.column.key: each.note for each in values if each.note},
+            "checks": [
+                {"name": check.name, "passed": bool(check.passed), "message": check.message}
+                for check in self.checks
+            ],
+            "notes": list(self.notes),
+            "warnings": self.warnings,
+        }
+
+
+def nest(cells: Iterable[tuple[str, Cell]]) -> dict[str, Any]:
+    """Dotted keys as nested objects that JSON can hold."""
+    data: dict[str, Any] = {}
+    for key, cell in cells:
+        *parents, name = key.split(".")
+        place = data
+        for parent in parents:
+            place = place.setdefault(parent, {})
+        place[name] = _plain(cell)
+    return data
+
+
+def _plain(cell: Cell) -> Any:
+    if isinstance(cell, float):
+        return float(cell) if math.isfinite(cell) else None
+    if cell is None or isinstance(cell, str | int):
+        return cell
+    return [_plain(each) for each in cell]
+
+
+def number_text(number: float, figures: int = 3, decimals: int | None = None) -> str:
+    if not math.isfinite(number):
+        return "–"
+    if decimals is not None:
+        return f"{number:z.{decimals}f}"
+    if number == 0:
+        return "0"
+    scientific = f"{number:.{figures - 1}e}"
+    exponent = int(scientific.partition("e")[2])
+    if not -4 <= exponent < 6:
+        return scientific
+    return f"{float(scientific):.{max(figures - 1 - exponent, 0)}f}"

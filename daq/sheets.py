@@ -1,0 +1,115 @@
+"""What every sheet has in common, and what a test method must provide."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+from typing import Annotated, Any, Generic, TypeVar
+
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field
+
+from daq.documents import Form
+from daq.errors import InputError, suggestion
+from daq.plan import Plan
+from daq.quantities import TIME, OffsetMm, parse_quantity
+from daq.recording import Recording
+from daq.result import Result
+
+
+def _printable(name: str) -> str:
+    if not name.strip() or not name.isprintable():
+        raise InputError("a name needs at least one character, and no control characters.")
+    return name.strip()
+
+
+class Sample(Form):
+    """The client's references, which pass through to reports and data files unchanged."""
+
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    project: str | None = None
+    project_name: str | None = None
+    client: str | None = None
+    location: str | None = Field(None, description="Borehole or trial pit")
+    top_mm: OffsetMm | None = Field(None, alias="top", description="Depth to the sample's top")
+    reference: str | None = None
+    type: str | None = Field(None, description="U, B, D ...")
+    id: str | None = None
+    specimen: str | None = None
+    specimen_depth_mm: OffsetMm | None = Field(None, alias="specimen_depth")
+    description: str | None = None
+
+
+class Sheet(Form):
+    """A field's name ends in its unit, and its alias is the key in the file."""
+
+    method: str
+    id: Annotated[str, AfterValidator(_printable)] = Field(description="The run's name")
+    station: str | None = Field(None, description="Where the test is recorded")
+    operator: str | None = None
+    remarks: str | None = None
+    sample: Sample = Field(default_factory=Sample)
+
+
+def schedule_of(named: Mapping[str, Sequence[float]]) -> BeforeValidator:
+    """Reads a `schedule` key, a list of times or one of these names, as seconds."""
+
+    def squeezed(name: str) -> str:
+        return "".join(letter for letter in name.lower() if letter.isalnum())
+
+    def parse(given: object) -> tuple[float, ...]:
+        if isinstance(given, str):
+            for name, times_s in named.items():
+                if squeezed(name) == squeezed(given):
+                    return tuple(times_s)
+            raise InputError(f"there is no schedule '{given}'. {suggestion(given, named)}")
+        if not isinstance(given, list | tuple) or not given:
+            raise InputError('give a name, or a list of times such as ["15 s", "1 min"].')
+        times_s = tuple(parse_quantity(time, TIME) for time in given)
+        if any(later <= earlier for earlier, later in pairwise((0.0, *times_s))):
+            raise InputError("each time must be after zero and later than the one before.")
+        return times_s
+
+    return BeforeValidator(parse)
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What an analysis has besides its sheet: the folder of its files, or a stored recording."""
+
+    folder: Path = Path()
+    recording: Recording | None = None
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """Where a running stage has got to. `progress` is 0 to 1; `ready` means it may be ended."""
+
+    stage: int
+    text: str
+    progress: float | None = None
+    ready: bool = False
+
+
+S = TypeVar("S", bound=Sheet)
+
+
+@dataclass(frozen=True)
+class Method(Generic[S]):
+    """A test method, found as `METHOD` in the module of `daq.methods` that has its name.
+
+    `template` is a commented sheet. `plan` is given if the recorder can run the test, and
+    `outlook` if it can be forecast. `stress_kpa` reads what `load` was told.
+    """
+
+    name: str
+    title: str
+    sheet: type[S]
+    analyze: Callable[[S, Evidence], Result]
+    template: str
+    plan: Callable[[S], Plan] | None = None
+    outlook: Callable[[S, Recording], Outlook | None] | None = None
+    stress_kpa: Callable[[S, str], float] | None = None
+
+
+AnyMethod = Method[Any]

@@ -1,0 +1,185 @@
+"""Changes that move a run along: start, load, go, a keyed reading, finish."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from daq.clock import duration_text
+from daq.errors import InputError
+from daq.plan import slot_status
+from daq.recording import Channel, Run
+from daq.store import queries
+from daq.store.changes import Change
+from daq.store.ledger import Ledger, Sample
+from daq.store.staging import BEFORE_ALL_S, KEYED, begin_stage, end_stage, settle_slot
+
+
+def open_run(ledger: Ledger, name: str) -> Run:
+    run = queries.run_named(ledger.sql, name)
+    if run.finished_s is not None:
+        raise InputError(f"The run '{name}' is finished. Start a new one for more readings.")
+    return run
+
+
+def _arm(ledger: Ledger, run: Run, stress_kpa: float | None, at_s: float) -> tuple[int, int]:
+    """The id and number of the next stage. Arming again corrects the stress."""
+    current, _ = queries.current_stages(ledger.sql, run.id)
+    number = current.number + 1 if current else 1
+    (stage_id,) = ledger.sql.execute(
+        "INSERT INTO stages (run_id, number, stress_kpa, armed_s) VALUES (?, ?, ?, ?) "
+        "ON CONFLICT (run_id, number) DO UPDATE SET stress_kpa = excluded.stress_kpa RETURNING id",
+        [run.id, number, stress_kpa, at_s],
+    ).fetchone()
+    return stage_id, number
+
+
+@dataclass(frozen=True)
+class StartRun(Change):
+    """`plan` is a Plan as JSON. Without one, the recorder leaves the run alone."""
+
+    name: str
+    method: str
+    station: str | None
+    sheet: Mapping[str, Any]
+    plan: str | None
+
+    def apply(self, ledger: Ledger, at_s: float) -> str:
+        if ledger.sql.execute("SELECT 1 FROM runs WHERE name = ?", [self.name]).fetchone():
+            raise InputError(f"There is already a run '{self.name}'. Give the sheet another id.")
+        for other in queries.runs(ledger.sql, only_open=True):
+            if self.plan and other.plan and self.station and other.station == self.station:
+                raise InputError(
+                    f"The station '{self.station}' is busy with the run '{other.name}'. "
+                    f"Use another station, or end that run with `soildaq finish {other.name}`."
+                )
+        run_id = ledger.sql.execute(
+            "INSERT INTO runs (name, method, station, origin, sheet, plan, started_s, started_utc) "
+            "VALUES (?, ?, ?, 'recorded', ?, ?, ?, ?)",
+            [
+                *(self.name, self.method, self.station, json.dumps(self.sheet), self.plan),
+                *(at_s, ledger.timeline.utc(at_s)),
+            ],
+        ).lastrowid
+        # Stage 0 holds the readings, with no elapsed time, until there is a first time zero.
+        ledger.sql.execute(
+            "INSERT INTO stages (run_id, number, armed_s, from_s) VALUES (?, 0, ?, ?)",
+            [run_id, at_s, BEFORE_ALL_S],
+        )
+        message = f"Started {self.name}" + (f" on {self.station}." if self.station else ".")
+        ledger.event(run_id, "started", message, at_s)
+        return message
+
+
+@dataclass(frozen=True)
+class Load(Change):
+    run: str
+    stress_kpa: float
+    now: bool = False
+
+    def apply(self, ledger: Ledger, at_s: float) -> str:
+        run = open_run(ledger, self.run)
+        if run.plan is None or run.plan.begins != "load":
+            raise InputError(f"A {run.method} test takes no load. Use `soildaq go {run.name}`.")
+        stage_id, number = _arm(ledger, run, self.stress_kpa, at_s)
+        name = f"Increment {number} of {run.name}, {self.stress_kpa:.4g} kPa"
+        if self.now:
+            begin_stage(ledger, run, stage_id, at_s)
+            return f"{name}: time zero is now."
+        ledger.event(run.id, "armed", f"{name}, is armed.", at_s)
+        return f"{name}, is armed. Apply the load: time zero is the first movement."
+
+
+@dataclass(frozen=True)
+class Go(Change):
+    """Time zero for a test with no load, `after_s` from now."""
+
+    run: str
+    after_s: float = 0.0
+
+    def apply(self, ledger: Ledger, at_s: float) -> str:
+        run = open_run(ledger, self.run)
+        if run.plan is None or run.plan.begins != "go":
+            mend = " Use `soildaq load`." if run.plan else ""
+            raise InputError(f"`go` does not apply to this {run.method} test.{mend}")
+        current, _ = queries.current_stages(ledger.sql, run.id)
+        if current is not None:
+            raise InputError(
+                f"{run.name} already has its time zero, at {current.zero_utc}. "
+                "To begin again, finish it and start a new run."
+            )
+        stage_id, _ = _arm(ledger, run, None, at_s)
+        begin_stage(ledger, run, stage_id, at_s + self.after_s)
+        when = f"in {duration_text(self.after_s)}" if self.after_s > 0 else "now"
+        return f"Time zero of {run.name} is {when}."
+
+
+@dataclass(frozen=True)
+class KeyReading(Change):
+    """A value that a person read `ago_s` before asking. `typed` is kept as its raw frame."""
+
+    run: str
+    role: str
+    value: float
+    unit: str
+    typed: str
+    who: str
+    ago_s: float = 0.0
+
+    def apply(self, ledger: Ledger, at_s: float) -> str:
+        run = open_run(ledger, self.run)
+        read_s = at_s - self.ago_s
+        channel_id = ledger.channel_id(run.id, Channel(self.role, self.who, KEYED, self.unit, {}))
+        utc_ms = round(ledger.timeline.utc_s(read_s) * 1000)
+        ledger.append([Sample(channel_id, read_s, utc_ms, self.value, None, None, self.typed)])
+        stage, _ = queries.current_stages(ledger.sql, run.id)
+        if stage is None or stage.zero_s is None:
+            return f"Stored {self.typed}, before time zero."
+        elapsed_s = read_s - stage.zero_s
+        stored = f"Stored {self.typed} at {duration_text(elapsed_s)}"
+        for slot in sorted(stage.slots, key=lambda slot: abs(slot.due_s - elapsed_s)):
+            counts = slot.role == self.role and slot_status(slot.due_s, elapsed_s, keyed=True)
+            if counts and slot.status in ("pending", "missed"):
+                ledger.sql.execute(
+                    "UPDATE slots SET status = 'pending' WHERE stage_id = ? AND due_s = ?",
+                    [stage.id, slot.due_s],
+                )
+                settle_slot(ledger, stage.id, slot.due_s, at_s, "Read late.", keyed=True)
+                return f"{stored}, as the {duration_text(slot.due_s)} reading ({counts})."
+        return f"{stored}."
+
+
+@dataclass(frozen=True)
+class Finish(Change):
+    run: str
+
+    def apply(self, ledger: Ledger, at_s: float) -> str:
+        run = open_run(ledger, self.run)
+        current, armed = queries.current_stages(ledger.sql, run.id)
+        if armed is not None:
+            ledger.sql.execute("DELETE FROM stages WHERE id = ?", [armed.id])
+            message = f"Increment {armed.number} was armed, but the gauge never moved."
+            ledger.event(run.id, "trigger_never_fired", message, at_s)
+        if current is not None:
+            end_stage(ledger, current, at_s, "The run was finished before this time.")
+        ledger.sql.execute(
+            "UPDATE runs SET finished_s = ?, finished_utc = ? WHERE id = ?",
+            [at_s, ledger.timeline.utc(at_s), run.id],
+        )
+        ledger.sql.execute(
+            "UPDATE alarms SET cleared_s = ? WHERE run_id = ? AND cleared_s IS NULL", [at_s, run.id]
+        )
+        ledger.event(run.id, "finished", f"Finished {run.name}.", at_s)
+        return f"Finished {run.name}."
+
+
+@dataclass(frozen=True)
+class StopRecorder(Change):
+    def apply(self, ledger: Ledger, at_s: float) -> str:
+        names = [run.name for run in queries.runs(ledger.sql, only_open=True) if run.plan]
+        if not names:
+            return "The recorder has stopped."
+        return (
+            f"The recorder has stopped, and nothing is logging {', '.join(names)}. "
+            "`soildaq record` carries on."
+        )

@@ -1,0 +1,71 @@
+"""How any process changes the database: through the recorder, or itself when there is none."""
+
+import contextlib
+import sqlite3
+import time
+from pathlib import Path
+
+from filelock import Timeout
+
+from daq.clock import Clock, SystemClock
+from daq.errors import InputError, SoildaqError
+from daq.store.archive import Archive
+from daq.store.changes import Change
+from daq.store.inbox import Inbox, answer_to
+from daq.store.ledger import Ledger
+from daq.store.locks import writer_lock
+
+PATIENCE_S = 30.0
+
+
+def submit(
+    database: Path, change: Change, clock: Clock | None = None, asked_s: float | None = None
+) -> str:
+    """Returns what was done, once it is committed. Raises the refusal otherwise."""
+    clock = clock or SystemClock()
+    check_usable(database)
+    inbox = Inbox(database)
+    try:
+        request = inbox.post(change, clock, asked_s)
+    except OSError as error:
+        raise SoildaqError(
+            f"Nothing can be written beside {database}: {error.strerror}. Nothing was changed."
+        ) from error
+    deadline_s = time.monotonic() + PATIENCE_S
+    try:
+        while (answer := _answer(database, request, clock)) is None:
+            if time.monotonic() > deadline_s:
+                outcome = "nothing was changed" if inbox.withdraw(request) else "it may yet act"
+                raise SoildaqError(
+                    f"The recorder did not answer, and {outcome}. See `soildaq status`."
+                )
+            time.sleep(0.02)
+    except BaseException:
+        inbox.withdraw(request)
+        raise
+    status, message = answer
+    if status:
+        raise (InputError if status == InputError.exit_status else SoildaqError)(message)
+    return message
+
+
+def check_usable(database: Path) -> None:
+    """Refuse, before anything is written, a place that cannot hold our database."""
+    if not database.parent.is_dir():
+        raise InputError(f"There is no folder {database.parent}. Make it, or change --db.")
+    if database.exists():
+        Archive(database).close()
+
+
+def _answer(database: Path, request: str, clock: Clock) -> tuple[int, str] | None:
+    try:
+        lock = writer_lock(database).acquire(timeout=0)
+        with lock, contextlib.closing(Ledger(database, clock)) as ledger:
+            Inbox(database).apply_waiting(ledger)
+            return answer_to(ledger.sql, request)
+    except Timeout:
+        pass
+    # The holder of the lock may still be creating the file.
+    with contextlib.suppress(InputError, sqlite3.OperationalError), Archive(database) as archive:
+        return answer_to(archive.sql, request)
+    return None

@@ -1,0 +1,107 @@
+"""The folder through which clients hand changes to whoever writes, each applied exactly once.
+
+A request's answer is committed in the same transaction as its change. A request that is found
+again after a crash already has its answer, and is only removed.
+"""
+
+import contextlib
+import dataclasses
+import json
+import os
+import sqlite3
+import time
+import uuid
+from pathlib import Path
+from typing import Any
+
+from daq.clock import Clock
+from daq.errors import SoildaqError
+from daq.store.changes import Change, change_named
+from daq.store.ledger import Ledger
+from daq.store.locks import beside
+
+
+class Inbox:
+    def __init__(self, database: Path) -> None:
+        self.folder = beside(database, "inbox")
+
+    def post(self, change: Change, clock: Clock, asked_s: float | None = None) -> str:
+        """Leave a request, stamped with the moment that it was made, and return its name."""
+        fields: Any = change
+        content = {
+            "kind": type(change).__name__,
+            "fields": dataclasses.asdict(fields),
+            "boot_id": clock.boot_id,
+            "monotonic_s": clock.monotonic_s() if asked_s is None else asked_s,
+            "utc_s": clock.utc_s(),
+        }
+        request = f"{time.time_ns():020d}-{uuid.uuid4().hex}"
+        self.folder.mkdir(exist_ok=True)
+        draft = self.folder / f"{request}.draft"
+        with draft.open("w", encoding="utf-8") as file:
+            json.dump(content, file, default=str)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(draft.with_suffix(".json"))
+        return request
+
+    def withdraw(self, request: str) -> bool:
+        """Take a request back. False if the writer has already taken it up."""
+        try:
+            (self.folder / f"{request}.json").unlink()
+        except FileNotFoundError:
+            return False
+        return True
+
+    def waiting(self) -> list[Path]:
+        try:
+            return sorted(p for p in self.folder.iterdir() if p.suffix in (".json", ".taken"))
+        except FileNotFoundError:
+            return []
+
+    def apply_waiting(self, ledger: Ledger) -> list[Change]:
+        """Answer every request in order, and return the changes that were made."""
+        made = []
+        for path in self.waiting():
+            with contextlib.suppress(FileNotFoundError):  # withdrawn this instant
+                taken = path.replace(path.with_suffix(".taken"))
+                with ledger.transaction():
+                    change = _answer(ledger, taken)
+                taken.unlink()
+                made += [change] if change else []
+        return made
+
+
+def answer_to(connection: sqlite3.Connection, request: str) -> tuple[int, str] | None:
+    """The exit status and message of a request that has been answered."""
+    query = "SELECT status, message FROM answers WHERE request = ?"
+    row: tuple[int, str] | None = connection.execute(query, [request]).fetchone()
+    return row
+
+
+def _answer(ledger: Ledger, path: Path) -> Change | None:
+    if answer_to(ledger.sql, path.stem):
+        return None
+    change: Change | None = None
+    text = path.read_bytes()
+    ledger.sql.execute("SAVEPOINT request")
+    try:
+        content = json.loads(text)
+        change = change_named(content["kind"])(**content["fields"])
+        status, message = 0, change.apply(ledger, _asked_s(ledger, content))
+    except sqlite3.OperationalError:
+        raise  # the disk's fault and not the request's, so it is tried again
+    except Exception as error:  # one bad request must never stop the recording
+        ledger.sql.execute("ROLLBACK TO request")
+        change, status, message = None, 1, f"The request could not be applied: {error!r}."
+        if isinstance(error, SoildaqError):
+            status, message = error.exit_status, str(error)
+    ledger.sql.execute("INSERT INTO answers VALUES (?, ?, ?)", [path.stem, status, message])
+    return change
+
+
+def _asked_s(ledger: Ledger, content: dict[str, Any]) -> float:
+    clock = ledger.timeline.clock
+    if content["boot_id"] == clock.boot_id:
+        return float(content["monotonic_s"] + ledger.timeline.offset_s)
+    return float(ledger.timeline.now_s() - max(clock.utc_s() - content["utc_s"], 0))

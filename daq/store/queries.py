@@ -1,0 +1,62 @@
+"""The questions that both the writer and the readers ask of the tables."""
+
+import json
+import sqlite3
+from dataclasses import replace
+from typing import Any
+
+from daq.errors import InputError, suggestion
+from daq.plan import Plan
+from daq.recording import Run, Slot, Stage
+
+_RUN = (
+    "SELECT id, name, method, station, origin, sheet, plan, started_s, started_utc, finished_s, "
+    "finished_utc FROM runs"
+)
+
+
+def _run(row: tuple[Any, ...]) -> Run:
+    values = list(row)
+    values[5:7] = json.loads(row[5]), Plan.from_json(row[6]) if row[6] else None
+    return Run(*values)
+
+
+def runs(connection: sqlite3.Connection, only_open: bool = False) -> list[Run]:
+    where = "WHERE finished_s IS NULL" if only_open else ""
+    return [_run(row) for row in connection.execute(f"{_RUN} {where} ORDER BY id")]
+
+
+def run_named(connection: sqlite3.Connection, name: str) -> Run:
+    if row := connection.execute(f"{_RUN} WHERE name = ?", [name]).fetchone():
+        return _run(row)
+    names = [each for (each,) in connection.execute("SELECT name FROM runs")]
+    raise InputError(f"There is no run '{name}'. {suggestion(name, names)}")
+
+
+def stages(connection: sqlite3.Connection, run_id: int, last: int = -1) -> list[Stage]:
+    """The run's stages in order, an armed one included; only the `last` few if that is given."""
+    rows = connection.execute(
+        "SELECT id, number, stress_kpa, armed_s, zero_s, zero_utc, zero_doubt_s, until_s "
+        "FROM stages WHERE run_id = ? AND number > 0 ORDER BY number DESC LIMIT ?",
+        [run_id, last],
+    ).fetchall()
+    return [replace(Stage(*row), slots=slots(connection, row[0])) for row in reversed(rows)]
+
+
+def current_stages(
+    connection: sqlite3.Connection, run_id: int
+) -> tuple[Stage | None, Stage | None]:
+    """The latest stage that has begun, and the one that is armed."""
+    latest = stages(connection, run_id, last=2)
+    armed = latest.pop() if latest and latest[-1].zero_s is None else None
+    return (latest[-1] if latest else None), armed
+
+
+def slots(connection: sqlite3.Connection, stage_id: int) -> list[Slot]:
+    rows = connection.execute(
+        "SELECT role, due_s, status, round(at_s - zero_s, 6), value, cause, waived FROM slots "
+        "JOIN stages ON stages.id = stage_id LEFT JOIN samples ON samples.id = sample_id "
+        "WHERE stage_id = ? ORDER BY due_s",
+        [stage_id],
+    )
+    return [replace(Slot(*row), waived=bool(waived)) for *row, waived in rows]

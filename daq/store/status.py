@@ -1,0 +1,116 @@
+"""What is happening now, read in a time that does not grow with the stored readings."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from daq.clock import Clock
+from daq.recording import Run, Slot, Stage
+from daq.store import queries
+from daq.store.archive import Archive
+from daq.store.locks import recorder_running
+from daq.store.staging import KEYED
+from daq.store.timeline import resume_timeline
+
+STALE_S = 75.0  # the slowest channel is read once a minute
+
+
+@dataclass(frozen=True)
+class Latest:
+    role: str
+    instrument: str
+    value: float
+    unit: str
+    age_s: float
+    keyed: bool
+
+    @property
+    def stale(self) -> bool:
+        return self.age_s > STALE_S and not self.keyed
+
+
+@dataclass(frozen=True)
+class Alarm:
+    id: int
+    run: str | None
+    kind: str
+    message: str
+    raised_utc: str
+    acknowledged: bool
+
+
+@dataclass(frozen=True)
+class Forecast:
+    text: str
+    progress: float | None
+    ready: bool
+
+
+@dataclass(frozen=True)
+class RunStatus:
+    run: Run
+    stage: Stage | None
+    armed: Stage | None
+    elapsed_s: float | None
+    latest: Sequence[Latest]
+    forecast: Forecast | None
+
+    @property
+    def next_slot(self) -> Slot | None:
+        slots = self.stage.slots if self.stage else ()
+        return next((slot for slot in slots if slot.status == "pending"), None)
+
+    @property
+    def next_in_s(self) -> float | None:
+        slot = self.next_slot
+        return None if slot is None or self.elapsed_s is None else slot.due_s - self.elapsed_s
+
+
+@dataclass(frozen=True)
+class Status:
+    """The open runs, and the alarms that have not cleared."""
+
+    recorder_running: bool
+    now_s: float
+    runs: Sequence[RunStatus]
+    alarms: Sequence[Alarm]
+
+    @property
+    def needs_attention(self) -> bool:
+        unrecorded = not self.recorder_running and any(each.run.plan for each in self.runs)
+        return unrecorded or any(not alarm.acknowledged for alarm in self.alarms)
+
+
+def read_status(archive: Archive, clock: Clock) -> Status:
+    running = recorder_running(archive.path)
+    with archive.snapshot():
+        now_s = resume_timeline(archive.sql, clock).now_s()
+        runs = [_run_status(archive, run, now_s) for run in archive.runs(only_open=True)]
+        rows = archive.sql.execute(
+            "SELECT alarms.id, name, kind, message, raised_utc, acknowledged_s NOT NULL "
+            "FROM alarms LEFT JOIN runs ON runs.id = run_id WHERE cleared_s IS NULL ORDER BY 1"
+        )
+        alarms = [
+            Alarm(n, run, kind, text, utc, bool(seen)) for n, run, kind, text, utc, seen in rows
+        ]
+    return Status(running, now_s, runs, alarms)
+
+
+def _run_status(archive: Archive, run: Run, now_s: float) -> RunStatus:
+    stage, armed = queries.current_stages(archive.sql, run.id)
+    rows = archive.sql.execute(
+        "SELECT role, instrument, value, unit, at_s, driver FROM channels CROSS JOIN samples "
+        "ON samples.id = (SELECT id FROM samples WHERE channel_id = channels.id "
+        "ORDER BY at_s DESC LIMIT 1) WHERE run_id = ? ORDER BY role, at_s",
+        [run.id],
+    )
+    latest = {
+        role: Latest(role, instrument, value, unit, max(now_s - at_s, 0.0), driver == KEYED)
+        for role, instrument, value, unit, at_s, driver in rows
+    }
+    if stage is None or stage.zero_s is None:
+        return RunStatus(run, None, armed, None, list(latest.values()), None)
+    row = archive.sql.execute(
+        "SELECT text, progress, ready FROM outlooks WHERE stage_id = ?", [stage.id]
+    ).fetchone()
+    forecast = Forecast(row[0], row[1], bool(row[2])) if row else None
+    return RunStatus(run, stage, armed, now_s - stage.zero_s, list(latest.values()), forecast)

@@ -1,0 +1,43 @@
+import pytest
+
+from daq import quantities as q
+from daq.errors import InputError
+
+
+@pytest.mark.parametrize(
+    ("text", "dimension", "expected"),
+    [
+        ("20mm", q.LENGTH, 20),
+        ("20,5 MM", q.LENGTH, 20.5),
+        ("0.75 in", q.LENGTH, 19.05),
+        ("75 µm", q.LENGTH, 0.075),
+        ("2 tsf", q.STRESS, 191.521),
+        ("1 psi", q.STRESS, 6.894757),
+        ("1/30 ft³", q.VOLUME, 943.895),
+        ("68 °F", q.TEMPERATURE, 20),
+        ("62.4 lb/ft3", q.UNIT_WEIGHT, 9.80226),
+        ("1.5 Mg/m^3", q.DENSITY, 1.5),
+        ("5 mg", q.MASS, 0.005),
+        ("1.5 h", q.TIME, 5400),
+    ],
+)
+def test_a_number_and_a_unit_are_converted(text, dimension, expected):
+    assert q.parse_quantity(text, dimension) == pytest.approx(expected, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("text", "says"),
+    [
+        (20, "has no unit"),
+        ("20 mm", "is a length, but a mass"),
+        ("2*10 g", "not a known unit"),
+        ("9**9**9 g", "not a known unit"),
+        ("1,250 g", "decimals or thousands"),
+        ("5 MG", "not a known unit"),
+        ("nan g", "not a number"),
+        ("1e999 g", "too large"),
+    ],
+)
+def test_anything_else_is_refused_with_its_cause(text, says):
+    with pytest.raises(InputError, match=says):
+        q.parse_quantity(text, q.MASS)

@@ -1,0 +1,1 @@
+"""One module for each command. A module imports what is slow inside its command."""

@@ -1,0 +1,88 @@
+"""`soildaq status`."""
+
+from dataclasses import asdict
+from typing import Any
+
+import typer
+
+from daq.clock import SystemClock
+from daq.store.archive import Archive
+from daq.store.status import RunStatus, Status, read_status
+from tui.commands._options import (
+    DEFAULT_LAB,
+    RECORD,
+    DbOption,
+    JsonOption,
+    LabOption,
+    database_path,
+    print_json,
+)
+from tui.status_text import clock_text, next_text, stage_text, value_text
+
+PANEL = RECORD
+
+
+def command(lab: LabOption = DEFAULT_LAB, db: DbOption = None, as_json: JsonOption = False) -> None:
+    """Show what is happening. The exit status is 1 if anything needs attention."""
+    database = database_path(lab, db)
+    if db is None and lab.exists() and not database.exists():
+        status = Status(False, 0.0, (), ())
+    else:
+        with Archive(database) as archive:
+            status = read_status(archive, SystemClock())
+    if as_json:
+        print_json(_as_json(status))
+    else:
+        _show(status)
+    raise typer.Exit(int(status.needs_attention))
+
+
+def _show(status: Status) -> None:
+    from tui.render import grid, show
+
+    if status.recorder_running:
+        show("The recorder is running.")
+    elif any(each.run.plan for each in status.runs):
+        show("THE RECORDER IS NOT RUNNING, so nothing is logged. Start it: soildaq record")
+    else:
+        show("The recorder is not running.")
+    rows = [
+        (
+            *(each.run.station or "", each.run.name, stage_text(each)),
+            "" if each.elapsed_s is None else clock_text(each.elapsed_s),
+            ", ".join(value_text(latest) for latest in each.latest),
+            next_text(each),
+        )
+        for each in status.runs
+    ]
+    headings = ("Station", "Run", "Stage", "Elapsed", "Latest", "Next reading")
+    show(grid(headings, rows) if rows else "No run is open.")
+    show(*(f"{each.run.name}: {each.forecast.text}" for each in status.runs if each.forecast))
+    for alarm in status.alarms:
+        seen = " (acknowledged)" if alarm.acknowledged else ""
+        show(f"ALARM {alarm.id}{seen}, {alarm.run or 'recorder'}: {alarm.message}")
+
+
+def _as_json(status: Status) -> dict[str, Any]:
+    return {
+        "recorder_running": status.recorder_running,
+        "needs_attention": status.needs_attention,
+        "runs": [_run_as_json(each) for each in status.runs],
+        "alarms": [asdict(alarm) for alarm in status.alarms],
+    }
+
+
+def _run_as_json(each: RunStatus) -> dict[str, Any]:
+    return {
+        "run": each.run.name,
+        "method": each.run.method,
+        "station": each.run.station,
+        "stage": each.stage and each.stage.number,
+        "stress_kpa": each.stage and each.stage.stress_kpa,
+        "armed": each.armed is not None,
+        "elapsed_s": each.elapsed_s,
+        "next_due_s": each.next_slot and each.next_slot.due_s,
+        "next_in_s": each.next_in_s,
+        "latest": {v.role: asdict(v) | {"stale": v.stale} for v in each.latest},
+        "forecast": each.forecast and asdict(each.forecast),
+    }
