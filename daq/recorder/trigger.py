@@ -75,7 +75,7 @@ class Trigger:
         noise_mm = bends[len(bends) * 3 // 4] * 0.6 if len(bends) >= 8 else 0.0
         lag_s = LONGEST_LAG_S
         while True:
-            before = [p for p in self._quiet if p[0] <= now_s - lag_s] or self._quiet[:3]
+            before = self._quiet[: max(sum(t <= now_s - lag_s for t, _ in self._quiet), 3)]
             rate_mm_s = _rate(_since(before, before[-1][0] - max(lag_s, 1.0), 2))
             if lag_s < 0.3 or abs(rate_mm_s) * lag_s <= max(self._least_mm, noise_mm):
                 break
