@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from statistics import median
+from statistics import linear_regression, median
 
 Point = tuple[float, float]  # time in s, position in mm
 
@@ -76,7 +76,7 @@ class Trigger:
         lag_s = LONGEST_LAG_S
         while True:
             before = self._quiet[: max(sum(t <= now_s - lag_s for t, _ in self._quiet), 3)]
-            rate_mm_s = _rate(_since(before, before[-1][0] - max(lag_s, 1.0), 2))
+            rate_mm_s = _rate(before, max(lag_s, 1.0))
             if lag_s < 0.3 or abs(rate_mm_s) * lag_s <= max(self._least_mm, noise_mm):
                 break
             lag_s /= 2
@@ -122,8 +122,9 @@ def _centre(points: Sequence[Point]) -> Point:
     return median(t for t, _ in points), median(mm for _, mm in points)
 
 
-def _rate(points: Sequence[Point]) -> float:
-    if len(points) < 2:
+def _rate(points: Sequence[Point], span_s: float) -> float:
+    """Over at least `span_s`: across a few close readings, a moving gauge may look still."""
+    points = points[-len(_since(points, points[-1][0] - span_s, 1)) - 1 :]
+    if points[-1][0] <= points[0][0]:
         return 0.0
-    (t0, mm0), (t1, mm1) = _centre(points[: len(points) // 2]), _centre(points[len(points) // 2 :])
-    return (mm1 - mm0) / (t1 - t0) if t1 > t0 else 0.0
+    return linear_regression([t for t, _ in points], [mm for _, mm in points]).slope
