@@ -1,44 +1,261 @@
-"""Takes a sheet file or a stored run to its Result."""
+"""Takes a sheet file or a stored run to its Result, through any tests that it draws on."""
 
 import copy
+import dataclasses
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from daq.documents import read_toml, validate
+from daq.documents import key_text, read_toml, validate
 from daq.errors import InputError, suggestion
+from daq.limits import with_lab_limits
+from daq.links import Place, as_written, links_in, replaced, wanted_value, whole_links
 from daq.methods import method_named, method_names
 from daq.recording import Amendment, Recording
-from daq.result import Result
-from daq.sheets import AnyMethod, Evidence, Sheet
+from daq.result import Result, Source, Value
+from daq.sheets import AnyMethod, Evidence, Link, NotReady, Sheet
+
+# No schedule or load depends on these, so a run can be checked and started before they are known.
+_STAND_INS = {"specific_gravity": 2.65, "water_content": "10 %", "dry_mass": "50 g"}
+_LONGEST_CHAIN = 20
 
 
-def parse_sheet(values: Mapping[str, Any], source: str) -> tuple[AnyMethod, Sheet]:
-    if not isinstance(name := values.get("method"), str):
-        raise InputError(f"{source} needs a key `method`. {suggestion('', method_names())}")
-    try:
-        method = method_named(name)
-    except InputError as error:
-        raise InputError(f"{source}, method: {error}") from None
-    return method, validate(method.sheet, values, source)
+class CircleError(InputError):
+    """Tests that draw on each other."""
 
 
-def analyze_sheet(path: Path) -> Result:
-    method, sheet = parse_sheet(read_toml(path), str(path))
-    try:
-        return method.analyze(sheet, Evidence(folder=path.parent))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+def analyze_sheet(path: Path, lab: Path | None = None, database: Path | None = None) -> Result:
+    """`lab` gives check limits. Runs are looked up in `database`, by default beside the sheet."""
+    reach = _Reach(path.parent, database or path.parent / "soildaq.db", lab)
+    return reach.analyze_file(path, read_toml(path))
 
 
 def analyze_recording(recording: Recording) -> Result:
-    method, sheet = sheet_of(recording)
-    return method.analyze(sheet, Evidence(recording=recording))
+    return _Reach.of(recording).analyze_run(recording)
 
 
 def sheet_of(recording: Recording) -> tuple[AnyMethod, Sheet]:
-    values = amended(recording.run.sheet, recording.amendments)
-    return parse_sheet(values, f"Run {recording.run.name}")
+    """The run's sheet as it stands, with the values that it takes from other tests."""
+    name, values = _as_amended(recording)
+    reading = _Reading(_Reach.of(recording).entering(name), values, name, patient=True)
+    return reading.method, reading.sheet()
+
+
+def parse_sheet(
+    values: Mapping[str, Any], source: str, database: Path | None = None
+) -> tuple[AnyMethod, Sheet]:
+    """Checks a sheet that is to be recorded, and gives what its plan and loads need.
+
+    A soil property that waits on another test may be a stand-in here, so results come only from
+    `sheet_of` and the analyses.
+    """
+    reach = _Reach(_folder_of(source), database).entering(f"Run {values.get('id')}")
+    reading = _Reading(reach, values, source, patient=True)
+    return reading.method, reading.sheet(stand_ins=True)
+
+
+def for_storage(
+    values: Mapping[str, Any], source: str, lab: Path | None, database: Path | None
+) -> dict[str, Any]:
+    """The sheet as a run keeps it: with today's lab limits, and a copy of each sheet it names.
+
+    It may be incomplete. A link to a run that does not exist is refused.
+    """
+    return _Reach(_folder_of(source), database, lab).self_contained(values, source)
+
+
+def _folder_of(source: str) -> Path:
+    return Path(source).parent if source.lower().endswith(".toml") else Path()
+
+
+def _as_amended(recording: Recording) -> tuple[str, dict[str, Any]]:
+    return f"Run {recording.run.name}", amended(recording.run.sheet, recording.amendments)
+
+
+def _method_of(values: Mapping[str, Any], source: str) -> AnyMethod:
+    if not isinstance(name := values.get("method"), str):
+        raise InputError(f"{source} needs a key `method`. {suggestion('', method_names())}")
+    try:
+        return method_named(name)
+    except InputError as error:
+        raise InputError(f"{source}, method: {error}") from None
+
+
+@dataclass(frozen=True)
+class _Reach:
+    """Where linked tests are looked for. `chain` is the tests that are waiting on this one."""
+
+    folder: Path
+    database: Path | None
+    lab: Path | None = None
+    chain: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, recording: Recording) -> "_Reach":
+        database: Path | None = getattr(recording, "database", None)
+        return cls(database.parent if database else Path(), database)
+
+    def entering(self, name: str, **changes: Any) -> "_Reach":
+        if name in self.chain or len(self.chain) > _LONGEST_CHAIN:
+            circle = " → ".join(each.rpartition("/")[2] for each in (*self.chain, name))
+            raise CircleError(
+                f"These tests draw on each other: {circle}. Give one of them the value itself."
+            )
+        return dataclasses.replace(self, chain=(*self.chain, name), **changes)
+
+    def analyze_file(self, path: Path, values: Mapping[str, Any]) -> Result:
+        reach = self.entering(path.resolve().as_posix(), folder=path.parent)
+        reading = _Reading(reach, with_lab_limits(values, self.lab), str(path), patient=False)
+        sheet = reading.sheet()
+        try:
+            return reading.analyze(sheet, None)
+        except InputError as error:
+            raise _placed(error, str(path)) from None
+
+    def analyze_run(self, recording: Recording) -> Result:
+        name, values = _as_amended(recording)
+        reach = dataclasses.replace(_Reach.of(recording), chain=self.chain).entering(name)
+        reading = _Reading(reach, values, name, patient=True)
+        return reading.analyze(reading.sheet(), recording)
+
+    def follow(self, link: Link) -> tuple[Result, bool]:
+        """The linked test's Result, and whether that test is over."""
+        if link.sheet is not None:
+            path = self.folder / link.sheet
+            return self.analyze_file(path, link.kept or read_toml(path)), True
+        recording = self.recording(link)
+        try:
+            return self.analyze_run(recording), recording.run.finished_s is not None
+        except CircleError:
+            raise
+        except InputError as error:
+            raise NotReady(f"the {link} has no result yet. {error}") from None
+
+    def recording(self, link: Link) -> Recording:
+        from daq.store.archive import Archive
+
+        if self.database is None or not self.database.is_file():
+            raise NotReady(
+                f"there is no database to hold the {link}. Name yours with --db, or point at a "
+                'file with { sheet = "name.toml" }.'
+            )
+        with Archive(self.database) as archive:
+            try:
+                return archive.recording(str(link.run))
+            except InputError as error:
+                raise NotReady(str(error)) from None
+
+    def self_contained(self, values: Mapping[str, Any], source: str) -> dict[str, Any]:
+        whole = whole_links(_method_of(values, source).sheet)
+        texts = [((key,), values[key]) for key in whole if isinstance(values.get(key), str)]
+        copies: dict[Place, object] = {}
+        for place, written in [*links_in(values), *texts]:
+            link = validate(Link, written, source, key_text(place))
+            try:
+                if link.sheet is None:
+                    self.recording(link)
+                elif link.kept is None:
+                    path = (self.folder / link.sheet).resolve()
+                    reach = self.entering(path.as_posix(), folder=path.parent)
+                    kept = reach.self_contained(read_toml(path), str(path))
+                    stored = {"sheet": str(path), "kept": kept}
+                    copies[place] = link.model_dump(exclude_none=True) | stored
+            except InputError as error:
+                raise _placed(error, f"{source}, {key_text(place)}") from None
+        return with_lab_limits(replaced(values, copies), self.lab)
+
+
+def _placed(error: InputError, where: str) -> InputError:
+    if isinstance(error, CircleError):
+        return error
+    return (NotReady if isinstance(error, NotReady) else InputError)(f"{where}: {error}")
+
+
+@dataclass
+class _Reading:
+    """One sheet being read. If `patient`, an optional key may wait for a test that is not ready."""
+
+    reach: _Reach
+    values: Mapping[str, Any]
+    source: str
+    patient: bool
+    taken: list[tuple[Source, Value | None]] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)
+
+    @property
+    def method(self) -> AnyMethod:
+        return _method_of(self.values, self.source)
+
+    def sheet(self, stand_ins: bool = False) -> Sheet:
+        form: type[Sheet] = self.method.sheet
+        found: dict[Place, object] = {}
+        waiting: dict[Place, InputError] = {}
+        for place, written in links_in(self.values):
+            if place[0] in whole_links(form):
+                continue
+            link = validate(Link, written, self.source, key_text(place))
+            try:
+                found[place] = self._take(place, link)
+            except InputError as error:
+                waiting[place] = _placed(error, f"{self.source}, {key_text(place)}")
+                if not (self.patient and isinstance(error, NotReady)):
+                    raise waiting[place] from None
+                self.cautions.append(f"The key {key_text(place)} is left out for now: {error}")
+        try:
+            return validate(
+                form, replaced(self.values, found | dict.fromkeys(waiting)), self.source
+            )
+        except InputError:
+            if not waiting:
+                raise
+        if not (stand_ins and any(place[-1] in _STAND_INS for place in waiting)):
+            raise next(iter(waiting.values()))
+        found |= {place: _STAND_INS.get(str(place[-1])) for place in waiting}
+        return validate(form, replaced(self.values, found), self.source)
+
+    def analyze(self, sheet: Sheet, recording: Recording | None) -> Result:
+        def result_of(link: Link) -> Result:
+            keys = (f.alias or n for n, f in type(sheet).model_fields.items() if held[n] == link)
+            result, finished = self.reach.follow(link)
+            self._credit(next(keys, "result"), link, result, finished, None)
+            return result
+
+        held = dict(sheet)
+        result = self.method.analyze(sheet, Evidence(self.reach.folder, recording, result_of))
+        return dataclasses.replace(
+            result,
+            sources=[source for source, _ in self.taken],
+            notes=[*(_credit_text(*each) for each in self.taken), *result.notes],
+            cautions=[*result.cautions, *self.cautions],
+        )
+
+    def _take(self, place: Place, link: Link) -> object:
+        result, finished = self.reach.follow(link)
+        try:
+            value = wanted_value(result, str(place[-1]), link)
+        except InputError as error:
+            raise error if finished else NotReady(str(error)) from None
+        self._credit(key_text(place), link, result, finished, value)
+        return as_written(value)
+
+    def _credit(
+        self, key: str, link: Link, result: Result, finished: bool, value: Value | None
+    ) -> None:
+        source = Source(key, result.id, result.method, link.sheet and Path(link.sheet).name)
+        if (source, value) not in self.taken:
+            self.taken.append((source, value))
+        if not finished:
+            self.cautions.append(f"The source {result.id} is not finished, so {key} may change.")
+        self.cautions += [f"From the source {result.id}: {each}" for each in result.warnings]
+
+
+def _credit_text(source: Source, value: Value | None) -> str:
+    where = f"{source.id} ({source.method}, {source.sheet or 'a stored run'})"
+    if value is None:
+        return f"The key {source.key} takes the results of {where}."
+    number = f"{value.column.text(value.value)} {value.column.unit}".strip()
+    return f"The key {source.key} is {number}, from {where}."
 
 
 def amended(sheet: Mapping[str, Any], amendments: Iterable[Amendment]) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any, Literal, TypeAlias
 
 Cell: TypeAlias = float | int | str | bool | Sequence[float] | Sequence[str] | None
@@ -14,7 +14,8 @@ class Column:
 
     `key` is the JSON key and ends in the unit; dots in it make nested objects. `unit` is as
     printed ("m²/yr"). A number shows `decimals` places if given, else `figures` significant ones.
-    What is not `shown` goes to data files only.
+    What is not `shown` goes to data files only. What is `metric` stays so among US units, as
+    particle sizes do.
     """
 
     key: str
@@ -23,6 +24,7 @@ class Column:
     decimals: int | None = None
     figures: int = 3
     shown: bool = True
+    metric: bool = False
 
     @property
     def heading(self) -> str:
@@ -70,6 +72,7 @@ class Axis:
     scale: Literal["linear", "log", "sqrt"] = "linear"
     inverted: bool = False
     limits: tuple[float, float] | None = None
+    metric: bool = False
 
 
 @dataclass(frozen=True)
@@ -103,6 +106,16 @@ class Check:
 
 
 @dataclass(frozen=True)
+class Source:
+    """A sheet's `key` was taken from the test `id`, which is a stored run or a `sheet` file."""
+
+    key: str
+    id: str
+    method: str
+    sheet: str | None = None
+
+
+@dataclass(frozen=True)
 class Result:
     method: str
     id: str
@@ -114,6 +127,7 @@ class Result:
     cautions: Sequence[str] = ()  # warnings that come from no check
     specimen: Sequence[Value] = ()  # what was tested, listed before the results
     notes: Sequence[str] = ()  # the rules followed, how files were read, overrides
+    sources: Sequence[Source] = ()
 
     @property
     def warnings(self) -> list[str]:
@@ -141,6 +155,7 @@ class Result:
                 {"name": check.name, "passed": bool(check.passed), "message": check.message}
                 for check in self.checks
             ],
+            "sources": [asdict(source) for source in self.sources],
             "notes": list(self.notes),
             "warnings": self.warnings,
         }

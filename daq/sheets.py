@@ -4,12 +4,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Any, Generic, TypeVar
+from typing import Annotated, Any, Generic, Self, TypeVar
 
-from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
 from daq.documents import Form
 from daq.errors import InputError, suggestion
+from daq.limits import Limits
 from daq.plan import Plan
 from daq.quantities import TIME, OffsetMm, parse_quantity
 from daq.recording import Recording
@@ -49,6 +50,45 @@ class Sheet(Form):
     operator: str | None = None
     remarks: str | None = None
     sample: Sample = Field(default_factory=Sample)
+    limits: Limits = Field(default_factory=Limits)
+
+
+class Link(Form):
+    """Another test: a stored run or a sheet file. Plain text is a file if it ends in .toml.
+
+    `kept` is the file's content, which a stored run holds so that it never needs the file again.
+    """
+
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
+    run: str | None = None
+    sheet: str | None = None
+    key: str | None = Field(None, description="The result to take, if its name differs")
+    kept: dict[str, Any] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_text(cls, given: object) -> object:
+        if not isinstance(given, str):
+            return given
+        return {"sheet" if given.lower().endswith(".toml") else "run": given}
+
+    @model_validator(mode="after")
+    def _names_one(self) -> Self:
+        if (self.run is None) == (self.sheet is None):
+            raise InputError('name one test, as { run = "G-1" } or { sheet = "g1.toml" }.')
+        return self
+
+    def __str__(self) -> str:
+        return f"run {self.run}" if self.sheet is None else f"sheet {Path(self.sheet).name}"
+
+
+class NotReady(InputError):
+    """A linked test has no result yet, but may have one later."""
+
+
+def _unlinked(link: Link) -> Result:
+    raise NotReady(f"The {link} cannot be reached from here.")
 
 
 def schedule_of(named: Mapping[str, Sequence[float]]) -> BeforeValidator:
@@ -75,10 +115,14 @@ def schedule_of(named: Mapping[str, Sequence[float]]) -> BeforeValidator:
 
 @dataclass(frozen=True)
 class Evidence:
-    """What an analysis has besides its sheet: the folder of its files, or a stored recording."""
+    """What an analysis has besides its sheet: the folder of its files, or a stored recording.
+
+    `result_of` analyses the test that a `Link` field names. It may raise NotReady.
+    """
 
     folder: Path = Path()
     recording: Recording | None = None
+    result_of: Callable[[Link], Result] = _unlinked
 
 
 @dataclass(frozen=True)

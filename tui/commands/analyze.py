@@ -1,5 +1,6 @@
 """`soildaq analyze`."""
 
+from daq.us_units import Units
 from tui.commands._options import (
     DEFAULT_LAB,
     RESULTS,
@@ -8,23 +9,24 @@ from tui.commands._options import (
     LabOption,
     RunArgument,
     database_path,
-    print_json,
 )
+from tui.commands._results import PlotOption, UnitsOption, present
 
 PANEL = RESULTS
 
 
 def command(
-    run: RunArgument, lab: LabOption = DEFAULT_LAB, db: DbOption = None, as_json: JsonOption = False
+    run: RunArgument,
+    lab: LabOption = DEFAULT_LAB,
+    db: DbOption = None,
+    units: UnitsOption = Units.SI,
+    plot: PlotOption = None,
+    as_json: JsonOption = False,
 ) -> None:
     """Work out the results of a stored run, finished or not."""
     from daq.analysis import analyze_recording
     from daq.store.archive import Archive
-    from tui.render import result_text, show
 
     with Archive(database_path(lab, db)) as archive:
-        result = analyze_recording(archive.recording(run))
-    if as_json:
-        print_json(result.as_json())
-    else:
-        show(result_text(result))
+        recording = archive.recording(run)
+    present(analyze_recording(recording), as_json, units, plot, [lab])

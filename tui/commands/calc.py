@@ -1,17 +1,41 @@
 """`soildaq calc`."""
 
-from tui.commands._options import RESULTS, JsonOption, SheetArgument, print_json
+from daq.errors import InputError
+from daq.us_units import Units
+from tui.commands._options import (
+    DEFAULT_LAB,
+    RESULTS,
+    DbOption,
+    JsonOption,
+    LabOption,
+    SheetArgument,
+    database_path,
+)
+from tui.commands._results import PlotOption, UnitsOption, present
 
 PANEL = RESULTS
 
 
-def command(sheet: SheetArgument, as_json: JsonOption = False) -> None:
-    """Work out the results of a filled-in sheet."""
-    from daq.analysis import analyze_sheet
-    from tui.render import result_text, show
+def command(
+    sheet: SheetArgument,
+    lab: LabOption = DEFAULT_LAB,
+    db: DbOption = None,
+    units: UnitsOption = Units.SI,
+    plot: PlotOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Work out the results of a filled-in sheet.
 
-    result = analyze_sheet(sheet)
-    if as_json:
-        print_json(result.as_json())
-    else:
-        show(result_text(result))
+    No lab file or database is needed. If there are any, the lab file gives the check limits and
+    the database gives the runs that the sheet takes values from.
+    """
+    from daq.analysis import analyze_sheet
+
+    if lab == DEFAULT_LAB and not lab.exists():
+        lab = sheet.parent / DEFAULT_LAB
+    elif not lab.is_file():
+        raise InputError(f"There is no lab file {lab}. Check the name, or leave out --lab.")
+    database = database_path(lab, db)
+    if db is None and not database.exists() and database_path(DEFAULT_LAB, None).exists():
+        database = database_path(DEFAULT_LAB, None)
+    present(analyze_sheet(sheet, lab, database), as_json, units, plot, [sheet, lab])

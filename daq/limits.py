@@ -1,0 +1,113 @@
+"""The limits of every check: defaults, then the lab file's [limits], then a sheet's own."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from pydantic import AfterValidator, Field
+
+from daq.documents import Form, read_toml, validate
+from daq.errors import InputError
+from daq.quantities import DensityGCm3, LengthMm, Percent
+
+N = TypeVar("N", int, float)
+
+
+def _in_order(pair: tuple[N, N]) -> tuple[N, N]:
+    if pair[0] > pair[1]:
+        raise InputError("give the lower limit first.")
+    return pair
+
+
+ORDERED = AfterValidator(_in_order)
+Difference = Annotated[float, Field(ge=0)]
+
+
+def _limit(key: str, default: object, description: str) -> Any:
+    """The default is written as a file would have it."""
+    return Field(default, alias=key, description=description, validate_default=True)
+
+
+class Limits(Form):
+    """A `repeat` is the largest range allowed between trials."""
+
+    water_content_repeat_pct: Percent = _limit(
+        "water_content_repeat", "2 %", "Range of water contents, in points"
+    )
+    constant_mass_pct: Percent = _limit(
+        "constant_mass", "0.1 %", "Change on further drying, of the soil's mass"
+    )
+    specific_gravity_repeat: Difference = _limit(
+        "specific_gravity_repeat", 0.03, "Range of flask results"
+    )
+    coarse_specific_gravity_repeat: Difference = _limit(
+        "coarse_specific_gravity_repeat", 0.025, "Range of bulk specific gravities"
+    )
+    flask_calibration_repeat_pct: Percent = _limit(
+        "flask_calibration_repeat", "0.05 %", "Range of a flask's calibrated volumes"
+    )
+    specific_gravity: Annotated[tuple[float, float], ORDERED] = _limit(
+        "specific_gravity", [2.4, 3.0], "Plausible specific gravity of solids"
+    )
+    dry_density_g_cm3: Annotated[tuple[DensityGCm3, DensityGCm3], ORDERED] = _limit(
+        "dry_density", ["0.8 g/cm3", "2.4 g/cm3"], "Plausible dry density"
+    )
+    saturation_pct: Percent = _limit("saturation", "100 %", "Highest degree of saturation")
+    sand_calibration_repeat_pct: Percent = _limit(
+        "sand_calibration_repeat", "1 %", "Range of sand or cone calibrations, of their mean"
+    )
+    compaction_points: int = _limit("compaction_points", 4, "Fewest points on a compaction curve")
+    liquid_limit_trials: int = _limit("liquid_limit_trials", 3, "Fewest cup trials for a line")
+    blows: Annotated[tuple[int, int], ORDERED] = _limit("blows", [15, 35], "Multi-point cup trials")
+    one_point_blows: Annotated[tuple[int, int], ORDERED] = _limit(
+        "one_point_blows", [20, 30], "One-point cup trials"
+    )
+    one_point_repeat_pct: Percent = _limit(
+        "one_point_repeat", "1 %", "Range of one-point liquid limits, in points"
+    )
+    liquid_limit_scatter_pct: Percent = _limit(
+        "liquid_limit_scatter", "5 %", "A trial's distance from the line, of its water content"
+    )
+    cone_trials: int = _limit("cone_trials", 4, "Fewest fall cone trials")
+    penetration_mm: Annotated[tuple[LengthMm, LengthMm], ORDERED] = _limit(
+        "penetration", ["14 mm", "28 mm"], "Of a cone read at 20 mm; scaled for other cones"
+    )
+    penetration_repeat_mm: LengthMm = _limit(
+        "penetration_repeat", "1 mm", "Range of three drops; half of it for two"
+    )
+    plastic_limit_repeat_pct: Percent = _limit(
+        "plastic_limit_repeat", "2.6 %", "Range of thread trials, in points"
+    )
+    permeability_repeat_pct: Percent = _limit(
+        "permeability_repeat", "10 %", "Range of k between trials, of its mean"
+    )
+    phase_agreement_pct: Percent = _limit(
+        "phase_agreement", "1 %", "How far a surplus phase quantity may be from the others' value"
+    )
+
+
+def lab_limits(lab: Path | None) -> dict[str, Any]:
+    """The lab file's [limits], checked but as written. Without a lab file there are none."""
+    if lab is None or not lab.is_file():
+        return {}
+    table = read_toml(lab).get("limits", {})
+    validate(Limits, table, str(lab), "limits")
+    return dict(table)
+
+
+def with_lab_limits(sheet: Mapping[str, Any], lab: Path | None) -> dict[str, Any]:
+    own, general = sheet.get("limits", {}), lab_limits(lab)
+    if not general or not isinstance(own, dict):
+        return dict(sheet)
+    return {**sheet, "limits": general | own}
+
+
+def limits_template() -> str:
+    """Every key with its default, commented out, for a starter lab file."""
+    import json
+
+    lines = [
+        f"# {f'{field.alias} = {json.dumps(field.default)}':<44} # {field.description}"
+        for field in Limits.model_fields.values()
+    ]
+    return "\n".join(["[limits]", *lines, ""])
