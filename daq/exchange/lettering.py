@@ -1,0 +1,17 @@
+"""Makes people's text fit to print."""
+
+import unicodedata
+
+
+def printable(text: str) -> str:
+    """Without control codes, and with each accent joined to its letter. Line breaks stay."""
+    lines = unicodedata.normalize("NFC", text).splitlines()
+    return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
+
+
+def one_line(text: str) -> str:
+    return " ".join(printable(text).split())
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
