@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from daq.analysis import amended, parse_sheet, with_values
+from daq.analysis import amended, for_storage, parse_sheet, with_values
 from daq.clock import Clock, SystemClock
 from daq.errors import InputError
 from daq.lab.config import Lab, Wiring, read_lab
@@ -40,7 +40,8 @@ class Control:
         return submit(self.database, change, self.clock, asked_s)
 
     def start(self, values: Mapping[str, Any], source: str) -> str:
-        method, sheet = parse_sheet(values, source)
+        values = for_storage(values, source, self.lab, self.database)
+        method, sheet = parse_sheet(values, source, self.database)
         if method.plan is None:
             raise InputError(f"{source}: a {method.name} test is not logged. Use `soildaq calc`.")
         if sheet.station is None:
@@ -82,7 +83,7 @@ class Control:
         with Archive(self.database) as archive:
             run = archive.run(name)
             changed = with_values(amended(run.sheet, archive.amendments(run)), values)
-        parse_sheet(changed, f"Run {name}")
+        parse_sheet(changed, f"Run {name}", self.database)
         return self.submit(Amend(name, "sheet", values, who or current_user(), why))
 
     def finish(self, name: str) -> str:
@@ -97,7 +98,7 @@ class Control:
         with Archive(self.database) as archive:
             run = archive.run(name)
             values = amended(run.sheet, archive.amendments(run))
-        return run, *parse_sheet(values, f"Run {name}")
+        return run, *parse_sheet(values, f"Run {name}", self.database)
 
     def _recording(self) -> str:
         return " The recorder was started." if ensure_recorder(self.lab, self.database) else ""

@@ -13,7 +13,8 @@ class Plan:
 
     `role` is read on schedule and densely in between; where the station has no instrument for it,
     a person keys the readings in. `beside` are logged slowly, if the station has them. A stage
-    opens with the command named by `begins`.
+    opens with the command named by `begins`. Between scheduled times, the gap from one reading to
+    the next is the elapsed time over `thinning`, up to `longest_gap_s`.
     """
 
     role: str
@@ -22,6 +23,8 @@ class Plan:
     beside: tuple[str, ...] = ("temperature",)
     trigger_mm: float = 0.004
     longest_gap_s: float = 20.0
+    beside_gap_s: float = 60.0
+    thinning: float = 300.0  # about 6,000 readings in 24 h
 
     def to_json(self) -> str:
         return json.dumps(asdict(self))

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from daq.plan import Plan, SlotStatus
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
+
+ZeroSource: TypeAlias = Literal["given", "trigger", "estimated", "entered"]
 
 
 @dataclass(frozen=True)
@@ -41,13 +44,16 @@ class Slot:
     value: float | None = None
     cause: str | None = None
     waived: bool = False
+    settled_s: float | None = None
 
 
 @dataclass(frozen=True)
 class Stage:
     """One increment, or the one timed part of another test. `zero_s` is None while it is armed.
 
-    `zero_doubt_s` is how far time zero may be from the truth, either way.
+    `zero_doubt_s` is how far time zero may be from the truth, either way. An "estimated" time
+    zero is the middle of a gap in which the load went on unseen; an "entered" one was typed
+    afterwards. `known_s` is when time zero became known.
     """
 
     id: int
@@ -59,6 +65,8 @@ class Stage:
     zero_doubt_s: float
     until_s: float | None
     slots: Sequence[Slot] = ()
+    zero_source: ZeroSource = "given"
+    known_s: float | None = None
 
 
 @dataclass(frozen=True)
@@ -120,3 +128,4 @@ class Recording:
     channels: Sequence[Channel]
     events: Sequence[Event]
     amendments: Sequence[Amendment]
+    database: Path | None = None  # where the runs are that its sheet takes values from

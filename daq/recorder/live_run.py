@@ -79,7 +79,9 @@ class LiveRun:
         while True:
             if sample := await sampler.take():
                 self._writer.append(sample)
-            gap_s = pacing.gap_s(self._elapsed_s() * 10, pacing.BESIDE_S) if sample else 0
+            plan = self._plan
+            gap_s = pacing.gap_s(self._elapsed_s(), plan.thinning / 10, plan.beside_gap_s)
+            gap_s = gap_s if sample else 0
             next_s = sampler.last_s + max(gap_s, pacing.RETRY_S, sampler.busy_s)
             await self._timeline.clock.sleep_until(next_s - self._timeline.offset_s)
 
@@ -114,7 +116,7 @@ class LiveRun:
     def _gap_s(self, sampler: Sampler) -> float:
         if self._trigger is not None:
             return pacing.FASTEST_S
-        gap_s = pacing.gap_s(self._elapsed_s(), self._plan.longest_gap_s)
+        gap_s = pacing.gap_s(self._elapsed_s(), self._plan.thinning, self._plan.longest_gap_s)
         if self._stage is None:
             gap_s = max(gap_s, pacing.IDLE_S)
         return min(gap_s, pacing.RETRY_S) if sampler.problem else gap_s

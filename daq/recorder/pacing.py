@@ -2,13 +2,12 @@
 
 FASTEST_S = 0.1
 IDLE_S = 1.0  # before the first time zero, while the operator watches the value
-BESIDE_S = 60.0
 RETRY_S = 1.0
-THINNING = 300  # the gap grows to a 300th of the elapsed time: about 6,000 readings in 24 h
 
 
-def gap_s(elapsed_s: float, longest_s: float) -> float:
-    return min(max(elapsed_s / THINNING, FASTEST_S), longest_s)
+def gap_s(elapsed_s: float, thinning: float, longest_s: float) -> float:
+    """Shortest around time zero, which a countdown puts in the future."""
+    return min(max(abs(elapsed_s) / thinning, FASTEST_S), longest_s)
 
 
 def next_request_s(last_s: float, gap_s: float, due_s: float | None, busy_s: float) -> float:

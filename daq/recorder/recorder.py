@@ -30,7 +30,7 @@ T = TypeVar("T")
 
 
 class Recorder:
-    def __init__(self, lab: Lab, database: Path, clock: Clock) -> None:
+    def __init__(self, lab: Lab, database: Path, clock: Clock, outlooks: bool = False) -> None:
         self._lab, self._database, self._clock = lab, database, clock
         self._live: dict[int, tuple[LiveRun, asyncio.Task[None]]] = {}
         self._changed = asyncio.Event()

@@ -62,7 +62,8 @@ class Archive:
             (seen_s,) = self.sql.execute("SELECT max(seen_s) FROM sessions").fetchone()
             as_of_s = seen_s if run.finished_s is None else run.finished_s
             events, amendments = self.events(run), self.amendments(run)
-        return Recording(run, as_of_s, stages, series, channels, events, amendments)
+        path = self.path.absolute()
+        return Recording(run, as_of_s, stages, series, channels, events, amendments, path)
 
     def channels(self, run: Run) -> list[Channel]:
         rows = self.sql.execute(

@@ -54,7 +54,7 @@ class Ledger:
     def _open_session(self) -> None:
         with self.transaction():
             self.sql.execute(
-                "INSERT INTO sessions VALUES (NULL, ?, ?, 0, 0)",
+                "INSERT INTO sessions (boot_id, offset_s, seen_s, seen_utc_s) VALUES (?, ?, 0, 0)",
                 [self.timeline.clock.boot_id, self.timeline.offset_s],
             )
             if (gap_s := self.timeline.bridged_s) is not None:
@@ -107,7 +107,7 @@ class Ledger:
         if self._open_alarm(run_id, kind, subject) is not None:
             return False
         self.sql.execute(
-            "INSERT INTO alarms VALUES (NULL, ?, ?, ?, ?, ?, ?, NULL, NULL)",
+            "INSERT INTO alarms VALUES (NULL, ?, ?, ?, ?, ?, ?, NULL, NULL, NULL, 0)",
             [run_id, kind, subject, message, at_s, self.timeline.utc(at_s)],
         )
         self.event(run_id, kind, message, at_s)

@@ -36,11 +36,14 @@ def run_named(connection: sqlite3.Connection, name: str) -> Run:
 def stages(connection: sqlite3.Connection, run_id: int, last: int = -1) -> list[Stage]:
     """The run's stages in order, an armed one included; only the `last` few if that is given."""
     rows = connection.execute(
-        "SELECT id, number, stress_kpa, armed_s, zero_s, zero_utc, zero_doubt_s, until_s "
-        "FROM stages WHERE run_id = ? AND number > 0 ORDER BY number DESC LIMIT ?",
+        "SELECT id, number, stress_kpa, armed_s, zero_s, zero_utc, zero_doubt_s, until_s, "
+        "zero_source, known_s FROM stages WHERE run_id = ? AND number > 0 ORDER BY number DESC LIMIT ?",
         [run_id, last],
     ).fetchall()
-    return [replace(Stage(*row), slots=slots(connection, row[0])) for row in reversed(rows)]
+    return [
+        replace(Stage(*row), slots=slots(connection, row[0]), zero_source=source, known_s=known_s)
+        for *row, source, known_s in reversed(rows)
+    ]
 
 
 def current_stages(
@@ -54,9 +57,9 @@ def current_stages(
 
 def slots(connection: sqlite3.Connection, stage_id: int) -> list[Slot]:
     rows = connection.execute(
-        "SELECT role, due_s, status, round(at_s - zero_s, 6), value, cause, waived FROM slots "
-        "JOIN stages ON stages.id = stage_id LEFT JOIN samples ON samples.id = sample_id "
+        "SELECT role, due_s, status, round(at_s - zero_s, 6), value, cause, waived, settled_s "
+        "FROM slots JOIN stages ON stages.id = stage_id LEFT JOIN samples ON samples.id = sample_id "
         "WHERE stage_id = ? ORDER BY due_s",
         [stage_id],
     )
-    return [replace(Slot(*row), waived=bool(waived)) for *row, waived in rows]
+    return [replace(Slot(*row), waived=bool(waived), settled_s=at) for *row, waived, at in rows]

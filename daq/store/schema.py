@@ -19,7 +19,12 @@ APPLICATION_ID = int.from_bytes(b"soil")
 _FORMAT_1 = """
 CREATE TABLE sessions (
     id INTEGER PRIMARY KEY, boot_id TEXT NOT NULL, offset_s REAL NOT NULL,
-    seen_s REAL NOT NULL, seen_utc_s REAL NOT NULL
+    seen_s REAL NOT NULL, seen_utc_s REAL NOT NULL, before_s REAL, before_utc_s REAL,
+    began_s REAL, doubtful INTEGER NOT NULL DEFAULT 0, moving INTEGER NOT NULL DEFAULT 0
+);
+CREATE TABLE recorders (
+    id INTEGER PRIMARY KEY, started_s REAL NOT NULL, seen_s REAL NOT NULL, stopped_s REAL,
+    commits INTEGER NOT NULL DEFAULT 0
 );
 CREATE TABLE runs (
     id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, method TEXT NOT NULL, station TEXT,
@@ -29,7 +34,8 @@ CREATE TABLE runs (
 CREATE TABLE stages (
     id INTEGER PRIMARY KEY, run_id INTEGER NOT NULL REFERENCES runs, number INTEGER NOT NULL,
     stress_kpa REAL, armed_s REAL NOT NULL, zero_s REAL, zero_utc TEXT,
-    zero_doubt_s REAL NOT NULL DEFAULT 0, from_s REAL, until_s REAL, UNIQUE (run_id, number)
+    zero_doubt_s REAL NOT NULL DEFAULT 0, from_s REAL, until_s REAL,
+    zero_source TEXT NOT NULL DEFAULT 'given', known_s REAL, UNIQUE (run_id, number)
 );
 CREATE TABLE channels (
     id INTEGER PRIMARY KEY, run_id INTEGER NOT NULL REFERENCES runs, role TEXT NOT NULL,
@@ -54,7 +60,7 @@ CREATE INDEX journal_by_run ON journal (run_id);
 CREATE TABLE alarms (
     id INTEGER PRIMARY KEY, run_id INTEGER REFERENCES runs, kind TEXT NOT NULL,
     subject TEXT NOT NULL, message TEXT NOT NULL, raised_s REAL NOT NULL, raised_utc TEXT NOT NULL,
-    cleared_s REAL, acknowledged_s REAL
+    cleared_s REAL, acknowledged_s REAL, cleared_message TEXT, told INTEGER NOT NULL DEFAULT 0
 );
 CREATE INDEX open_alarms ON alarms (run_id) WHERE cleared_s IS NULL;
 CREATE TABLE outlooks (
@@ -72,7 +78,11 @@ CREATE TABLE equipment (
 );
 CREATE TABLE answers (request TEXT PRIMARY KEY, status INTEGER NOT NULL, message TEXT NOT NULL);
 
-CREATE TRIGGER samples_never_change BEFORE UPDATE ON samples
+CREATE TRIGGER samples_never_change
+BEFORE UPDATE OF id, channel_id, utc_ms, value, uncalibrated, stable, raw ON samples
+BEGIN SELECT RAISE(ABORT, 'readings are append-only'); END;
+CREATE TRIGGER samples_move_only_with_the_bridge BEFORE UPDATE OF at_s ON samples
+WHEN NOT EXISTS (SELECT 1 FROM sessions WHERE moving)
 BEGIN SELECT RAISE(ABORT, 'readings are append-only'); END;
 CREATE TRIGGER samples_never_go BEFORE DELETE ON samples
 BEGIN SELECT RAISE(ABORT, 'readings are append-only'); END;

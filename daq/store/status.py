@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from daq.alarms.kinds import NOTICES
 from daq.clock import Clock
 from daq.recording import Run, Slot, Stage
 from daq.store import queries
@@ -36,6 +37,11 @@ class Alarm:
     message: str
     raised_utc: str
     acknowledged: bool
+
+    @property
+    def urgent(self) -> bool:
+        """False for a notice, which is news but no fault."""
+        return self.kind not in NOTICES
 
 
 @dataclass(frozen=True)

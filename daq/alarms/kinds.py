@@ -1,0 +1,21 @@
+"""The kinds of alarm and event that other code treats as a group."""
+
+# News rather than faults: sent and shown, but nobody need come in.
+NOTICES = frozenset({"ready", "increment_finished", "schedule_finished", "recorder_restarted"})
+
+# True of one stage only, so the next time zero ends them.
+OF_A_STAGE = ("ready", "increment_finished", "load_unseen", "sudden_jump", "gauge_stuck")
+
+# Events that bear on a result, which an analysis repeats as warnings.
+DOUBTS = frozenset(
+    {
+        "load_unseen",
+        "sudden_jump",
+        "gauge_stuck",
+        "gauge_travel",
+        "temperature_out_of_band",
+        "clock_bridged",
+        "clock_doubtful",
+        "readings_dropped",
+    }
+)
