@@ -1,5 +1,6 @@
 """The limits of every check: defaults, then the lab file's [limits], then a sheet's own."""
 
+import json
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -34,6 +35,7 @@ class Limits(Form):
     water_content_repeat_pct: Percent = _limit(
         "water_content_repeat", "2 %", "Range of water contents, in points"
     )
+    water_content_pct: Percent = _limit("water_content", "300 %", "Highest plausible water content")
     constant_mass_pct: Percent = _limit(
         "constant_mass", "0.1 %", "Change on further drying, of the soil's mass"
     )
@@ -55,6 +57,9 @@ class Limits(Form):
     saturation_pct: Percent = _limit("saturation", "100 %", "Highest degree of saturation")
     sand_calibration_repeat_pct: Percent = _limit(
         "sand_calibration_repeat", "1 %", "Range of sand or cone calibrations, of their mean"
+    )
+    relative_compaction_pct: Percent = _limit(
+        "relative_compaction", "105 %", "Highest plausible relative compaction"
     )
     compaction_points: int = _limit("compaction_points", 4, "Fewest points on a compaction curve")
     liquid_limit_trials: int = _limit("liquid_limit_trials", 3, "Fewest cup trials for a line")
@@ -104,8 +109,6 @@ def with_lab_limits(sheet: Mapping[str, Any], lab: Path | None) -> dict[str, Any
 
 def limits_template() -> str:
     """Every key with its default, commented out, for a starter lab file."""
-    import json
-
     lines = [
         f"# {f'{field.alias} = {json.dumps(field.default)}':<44} # {field.description}"
         for field in Limits.model_fields.values()

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Generic, Self, TypeVar
@@ -12,6 +13,7 @@ from daq.documents import Form
 from daq.errors import InputError, suggestion
 from daq.limits import Limits
 from daq.plan import Plan
+from daq.procedure import Procedure
 from daq.quantities import TIME, OffsetMm, parse_quantity
 from daq.recording import Recording
 from daq.result import Result
@@ -93,24 +95,24 @@ def _unlinked(link: Link) -> Result:
 
 def schedule_of(named: Mapping[str, Sequence[float]]) -> BeforeValidator:
     """Reads a `schedule` key, a list of times or one of these names, as seconds."""
+    return BeforeValidator(partial(_parse_schedule, named=named))
 
+
+def _parse_schedule(given: object, *, named: Mapping[str, Sequence[float]]) -> tuple[float, ...]:
     def squeezed(name: str) -> str:
         return "".join(letter for letter in name.lower() if letter.isalnum())
 
-    def parse(given: object) -> tuple[float, ...]:
-        if isinstance(given, str):
-            for name, times_s in named.items():
-                if squeezed(name) == squeezed(given):
-                    return tuple(times_s)
-            raise InputError(f"there is no schedule '{given}'. {suggestion(given, named)}")
-        if not isinstance(given, list | tuple) or not given:
-            raise InputError('give a name, or a list of times such as ["15 s", "1 min"].')
-        times_s = tuple(parse_quantity(time, TIME) for time in given)
-        if any(later <= earlier for earlier, later in pairwise((0.0, *times_s))):
-            raise InputError("each time must be after zero and later than the one before.")
-        return times_s
-
-    return BeforeValidator(parse)
+    if isinstance(given, str):
+        for name, times_s in named.items():
+            if squeezed(name) == squeezed(given):
+                return tuple(times_s)
+        raise InputError(f"there is no schedule '{given}'. {suggestion(given, named)}")
+    if not isinstance(given, list | tuple) or not given:
+        raise InputError('give a name, or a list of times such as ["15 s", "1 min"].')
+    times_s = tuple(parse_quantity(time, TIME) for time in given)
+    if any(later <= earlier for earlier, later in pairwise((0.0, *times_s))):
+        raise InputError("each time must be after zero and later than the one before.")
+    return times_s
 
 
 @dataclass(frozen=True)
@@ -143,7 +145,8 @@ class Method(Generic[S]):
     """A test method, found as `METHOD` in the module of `daq.methods` that has its name.
 
     `template` is a commented sheet. `plan` is given if the recorder can run the test, and
-    `outlook` if it can be forecast. `stress_kpa` reads what `load` was told.
+    `outlook` if it can be forecast. `stress_kpa` reads what `load` was told. `procedure` is the
+    order of its weighings, for guided capture.
     """
 
     name: str
@@ -154,6 +157,7 @@ class Method(Generic[S]):
     plan: Callable[[S], Plan] | None = None
     outlook: Callable[[S, Recording], Outlook | None] | None = None
     stress_kpa: Callable[[S, str], float] | None = None
+    procedure: Procedure | None = None
 
 
 AnyMethod = Method[Any]

@@ -1,0 +1,116 @@
+"""Permeability under a falling head."""
+
+from pydantic import Field
+
+from calc.density import circle_area_cm2
+from calc.permeability import falling_head_k_m_s, standpipe_area_cm2
+from daq.errors import InputError
+from daq.methods._forms import given
+from daq.methods._permeameter import (
+    TIME,
+    Measurement,
+    PermeameterSheet,
+    PermeameterTrial,
+    permeability_result,
+)
+from daq.quantities import AreaCm2, LengthMm, VolumeCm3
+from daq.result import Axis, Column, Plot, Result, Trace
+from daq.sheets import Evidence, Method
+
+NAME, TITLE = "falling-head", "Falling head permeability"
+TEMPLATE = """\
+method = "falling-head"
+id = "K-2"
+length = "11.6 cm"
+diameter = "10.2 cm"            # or area = "81.7 cm2"
+standpipe_diameter = "0.4 cm"   # or standpipe_area, or the drained volume in each trial
+temperature = "15 degC"         # a trial may give its own
+# dry_mass = "1520 g"           # with specific_gravity, this gives the void ratio
+# specific_gravity = 2.70
+
+# Heads are measured from the level of the outlet.
+trial = [
+  { head_start = "100 cm", head_end = "60 cm", time = "185 s" },
+  { head_start = "100 cm", head_end = "50 cm", time = "254 s" },
+]
+"""
+COLUMNS = (
+    Column("head_start_mm", "From", "mm", decimals=0),
+    Column("head_end_mm", "To", "mm", decimals=0),
+    Column("standpipe_area_cm2", "Standpipe", "cm²"),
+    TIME,
+)
+
+
+class FallingHeadTrial(PermeameterTrial):
+    head_start_mm: LengthMm = Field(alias="head_start", description="Head at the start")
+    head_end_mm: LengthMm = Field(alias="head_end", description="Head at the end")
+    volume_cm3: VolumeCm3 | None = Field(
+        None, alias="volume", description="Water drained, in place of the standpipe's size"
+    )
+
+    def check(self) -> None:
+        self.exceeds("head_start_mm", "head_end_mm", "The head must fall: were the two swapped?")
+
+
+class FallingHeadSheet(PermeameterSheet):
+    standpipe_diameter_mm: LengthMm | None = Field(
+        None, alias="standpipe_diameter", description="Bore of the standpipe"
+    )
+    standpipe_area_cm2: AreaCm2 | None = Field(
+        None, alias="standpipe_area", description="In place of the standpipe's diameter"
+    )
+    trial: tuple[FallingHeadTrial, ...] = ()
+
+    def check(self) -> None:
+        super().check()
+        self.one_of("standpipe_diameter_mm", "standpipe_area_cm2", optional=True)
+        if self.standpipe_cm2 is None and any(t.volume_cm3 is None for t in self.trial):
+            raise InputError(
+                "a key is missing. Give `standpipe_diameter` or `standpipe_area`, or the drained "
+                "`volume` in every trial."
+            )
+
+    @property
+    def standpipe_cm2(self) -> float | None:
+        diameter_mm = self.standpipe_diameter_mm
+        return circle_area_cm2(diameter_mm) if diameter_mm else self.standpipe_area_cm2
+
+
+def analyze(sheet: FallingHeadSheet, evidence: Evidence) -> Result:
+    if not sheet.trial:
+        raise InputError("the key `trial` is missing. Give two heads and a time for each.")
+    trials = [measure(sheet, trial) for trial in sheet.trial]
+    return permeability_result(sheet, NAME, TITLE, trials, COLUMNS, [_fall_plot(sheet)])
+
+
+def measure(sheet: FallingHeadSheet, trial: FallingHeadTrial) -> Measurement:
+    """A trial's own drained volume is preferred to the standpipe's nominal size."""
+    heads_mm = trial.head_start_mm, trial.head_end_mm
+    drained_cm3 = trial.volume_cm3
+    pipe_cm2 = standpipe_area_cm2(drained_cm3, *heads_mm) if drained_cm3 else sheet.standpipe_cm2
+    k_m_s = falling_head_k_m_s(
+        *heads_mm, trial.time_s, given(pipe_cm2), sheet.length_mm, sheet.section_cm2
+    )
+    cells = {
+        "name": trial.name,
+        "head_start_mm": trial.head_start_mm,
+        "head_end_mm": trial.head_end_mm,
+        "standpipe_area_cm2": pipe_cm2,
+        "time_s": trial.time_s,
+    }
+    return Measurement(k_m_s, sheet.temperature_of(trial), cells)
+
+
+def _fall_plot(sheet: FallingHeadSheet) -> Plot:
+    traces = [
+        Trace(f"Trial {number}", [0.0, t.time_s], [t.head_start_mm, t.head_end_mm], "joined")
+        for number, t in enumerate(sheet.trial, 1)
+    ]
+    axes = Axis("Time", "s"), Axis("Head", "mm", "log")
+    return Plot(
+        "fall", "Head against time", *axes, traces, caption="Trials that agree are parallel."
+    )
+
+
+METHOD = Method(NAME, TITLE, FallingHeadSheet, analyze, TEMPLATE)
