@@ -86,6 +86,16 @@ class Limits(Form):
     permeability_repeat_pct: Percent = _limit(
         "permeability_repeat", "10 %", "Range of k between trials, of its mean"
     )
+    sieve_loss_pct: Percent = _limit("sieve_loss", "1 %", "Mass lost or gained in sieving")
+    grading_mismatch_pct: Percent = _limit(
+        "grading_mismatch", "5 %", "Between sieve and hydrometer where they meet, in points"
+    )
+    finer_rise_pct: Percent = _limit(
+        "finer_rise", "0.5 %", "Rise of percent finer with time, in points; twice if logged"
+    )
+    suspension_drift_c: Difference = _limit(
+        "suspension_drift", 2.0, "Range of a suspension's temperature, in degC"
+    )
     phase_agreement_pct: Percent = _limit(
         "phase_agreement", "1 %", "How far a surplus phase quantity may be from the others' value"
     )
