@@ -1,0 +1,1 @@
+"""What the sieve and hydrometer methods share: their keys, the stack, and the joined curve."""

@@ -1,0 +1,92 @@
+"""The parts of a hydrometer sheet that are tables of their own: apparatus, and readings."""
+
+import re
+from typing import Annotated, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from daq.documents import Form
+from daq.errors import InputError
+from daq.methods._grading.keys import key
+from daq.quantities import (
+    MASS,
+    LengthMm,
+    OffsetMm,
+    TemperatureC,
+    TimeS,
+    VolumeCm3,
+    reads,
+)
+
+
+def stem_number(given: object) -> object:
+    """A value on the stem needs no unit, but may have its own."""
+    if isinstance(given, bool):
+        raise InputError("this should be a number, as it is read on the stem.")
+    if not isinstance(given, str):
+        return given
+    return re.sub(r"\s*g\s*/\s*(l|ml|cm3|cm³)\s*$", "", given, flags=re.I).replace(",", ".")
+
+
+Stem = Annotated[float, Field(gt=-1e4, lt=1e4), BeforeValidator(stem_number)]
+WaterC = Annotated[TemperatureC, Field(gt=0, le=50)]
+LoadG = Annotated[float, reads(MASS), MASS]  # may be negative, on a balance that has been tared
+
+
+class Reading(Form):
+    time_s: TimeS = key("time", "elapsed", default=..., about="Since the shaking ended")
+    value: Stem | None = key("value", "reading", about="At the top of the meniscus")
+    mass_g: LoadG | None = key("mass", about="In place of `value`, for a sinker")
+    position_mm: OffsetMm | None = key("position", about="In place of `value`, for a float")
+    temperature_c: WaterC | None = key("temperature", about="If it differs from the sheet's")
+    blank: Stem | None = key(
+        "blank", "companion", "companion_reading", "blank_reading", about="Companion's reading"
+    )
+    temperature_correction: Stem | None = Field(None, description="If it differs from the sheet's")
+    depth_mm: LengthMm | None = key("depth", "effective_depth", about="If it is known already")
+
+
+class Blank(Form):
+    temperature_c: WaterC = Field(alias="temperature")
+    value: Stem = key("value", "reading", default=..., about="In dispersant solution alone")
+
+
+class Mark(Form):
+    """A mark on the stem, and one distance from it."""
+
+    reading: Stem = key("reading", "value", default=..., about="The mark")
+    centre_mm: LengthMm | None = key("to_centre", "to_center", "depth", about="Of the bulb")
+    neck_mm: OffsetMm | None = key("to_neck", about="The top of the bulb", ge=0)
+    effective_mm: LengthMm | None = key("effective_depth", about="Displacement allowed for")
+
+    @model_validator(mode="after")
+    def _one_distance(self) -> Self:
+        if (self.centre_mm, self.neck_mm, self.effective_mm).count(None) != 2:
+            raise InputError("give one of `to_centre`, `to_neck` and `effective_depth`.")
+        return self
+
+
+class Sinker(Form):
+    volume_cm3: VolumeCm3 = Field(alias="volume")
+    depth_mm: LengthMm = Field(alias="depth", description="Of its centre, below the surface")
+    blank_mass_g: LoadG = Field(alias="blank_mass", description="In dispersant solution alone")
+    blank_temperature_c: WaterC | None = key("blank_temperature", about="Of that solution")
+
+
+class FloatPoint(Form):
+    position_mm: OffsetMm = Field(alias="position", description="What the sensor shows")
+    reading: Stem = key("reading", "value", default=..., about="What the stem shows")
+
+
+class Float(Form):
+    calibration: list[FloatPoint] = Field(min_length=2, description="Two liquids or more")
+
+    @model_validator(mode="after")
+    def _spans(self) -> Self:
+        positions = [point.position_mm for point in self.calibration]
+        if max(positions) - min(positions) < 5 or len({p.reading for p in self.calibration}) < 2:
+            raise InputError(
+                "the `calibration` needs different readings, at least 5 mm apart. "
+                "Add a denser liquid."
+            )
+        return self

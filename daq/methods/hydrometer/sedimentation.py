@@ -1,0 +1,159 @@
+"""A sedimentation test's own part of a result: its scheduled `points`, and its `curve`."""
+
+import dataclasses
+from collections.abc import Iterator, Sequence
+
+from calc.stokes import LARGEST_MM
+from daq.clock import duration_text
+from daq.limits import Limits
+from daq.methods._grading.whole import DIAMETER, FINER
+from daq.methods.hydrometer import checks, grains
+from daq.methods.hydrometer.grains import Grain
+from daq.methods.hydrometer.observations import gather
+from daq.methods.hydrometer.sheet import Sedimentation
+from daq.methods.hydrometer.stem import Stem
+from daq.recording import Recording
+from daq.result import Cell, Column, Result, Table, Value
+
+_TIME = Column("time_min", "Time", "min", figures=4)
+_DATA = (
+    Column("elapsed_s", "Elapsed", "s", shown=False),
+    Column("specimen_finer_pct", "Finer, of the specimen", "%", shown=False),
+    Column("unstable", "Unstable", shown=False),
+    Column("sound", "On the curve", shown=False),
+    Column("flags", "Flags"),
+)
+
+
+def settled(
+    sheet: Sedimentation, limits: Limits, recording: Recording | None, passing_pct: float
+) -> Result:
+    """`passing_pct` is how much of the whole sample the specimen stands for."""
+    found = gather(sheet, recording)
+    seen = found.logged or found.points
+    stem = None if sheet.sinker else Stem(sheet, seen)
+    start_c = sheet.temperature_c or (seen[0].temperature_c if seen else None) or 20.0
+    points = [grains.grain_of(sheet, stem, each, start_c) for each in found.points]
+    logged = [grains.grain_of(sheet, stem, each, start_c) for each in found.logged]
+    notes = [*found.notes, *_exclude(sheet, points, logged)]
+    curve, tested = points, []
+    if logged:
+        tested.append(checks.contact_check(sheet, grains.flag_disturbed(logged, points)))
+        curve = grains.thinned(logged)
+        for each in (points, curve):
+            grains.flag_implausible(each, 2 * limits.finer_rise_pct, scatter_pct=1.0)
+    else:
+        grains.flag_implausible(points, limits.finer_rise_pct, scatter_pct=0.05)
+    if seen:
+        tested += checks.reading_checks(points, curve, stem)
+        tested += checks.drift_check(logged or points, limits)
+    columns = (_TIME, DIAMETER, FINER, *_DATA)
+    return Result(
+        *("hydrometer", "", ""),
+        tables=[
+            _points_table(sheet, stem, points, passing_pct),
+            Table("curve", "Curve", columns, [_row(each, passing_pct) for each in curve], False),
+        ],
+        checks=[*tested, checks.gravity_check(sheet, limits)],
+        cautions=[*found.cautions, *(stem.doubts() if stem and seen else ())],
+        specimen=list(_specimen(sheet)),
+        notes=[*_rules(sheet, stem), *notes, *_flag_notes(points)],
+    )
+
+
+def _exclude(sheet: Sedimentation, points: Sequence[Grain], logged: Sequence[Grain]) -> list[str]:
+    """Each time takes out the nearest point, and what an instrument logged within 10% of it."""
+    notes = []
+    for time_s in sheet.exclude_s:
+        near = [grain for grain in points if abs(grain.seen.elapsed_s / time_s - 1) <= 0.25]
+        near = sorted(near, key=lambda grain: abs(grain.seen.elapsed_s - time_s))[:1]
+        near += [grain for grain in logged if abs(grain.seen.elapsed_s / time_s - 1) <= 0.1]
+        for grain in near:
+            grain.flags.append(grains.EXCLUDED)
+        outcome = "is left off the curve" if near else "is to be left out, but there is none"
+        notes.append(f"The reading at {duration_text(time_s)} {outcome}.")
+    return notes
+
+
+def _row(grain: Grain, passing_pct: float) -> dict[str, Cell]:
+    return {
+        "time_min": grain.seen.elapsed_s / 60,
+        "elapsed_s": grain.seen.elapsed_s,
+        "diameter_mm": grain.diameter_mm,
+        "finer_pct": grain.finer_pct * passing_pct / 100,
+        "specimen_finer_pct": grain.finer_pct,
+        "unstable": grain.seen.unstable,
+        "sound": grain.sound,
+        "flags": list(dict.fromkeys(grain.flags)),
+    }
+
+
+def _points_table(
+    sheet: Sedimentation, stem: Stem | None, points: Sequence[Grain], passing_pct: float
+) -> Table:
+    if stem is None:
+        read = [Column("mass_g", "Sinker", "g", decimals=3, metric=True)]
+        read.append(Column("excess_density_g_l", "Excess", "g/L", decimals=2))
+    else:
+        unit, decimals = ("g/cm³", 4) if stem.scale.shows_density else ("g/L", 1)
+        read = [Column("reading", "Reading", unit, decimals=decimals, metric=True)]
+        read.append(Column("corrected_reading", "Corrected", "div", decimals=2))
+    rows = [
+        _row(grain, passing_pct)
+        | {
+            "due_s": grain.seen.due_s,
+            "temperature_c": grain.seen.temperature_c,
+            "depth_mm": grain.depth_mm if grain.depth_mm > 0 else None,
+            read[0].key: (
+                stem.scale.shown(stem.reading(grain.seen.value)) if stem else grain.seen.value
+            ),
+            read[1].key: grain.corrected,
+        }
+        for grain in points
+    ]
+    columns = (
+        *(_TIME, Column("due_s", "Due", "s", shown=False), read[0]),
+        *(Column("temperature_c", "Temp.", "°C", decimals=1), read[1]),
+        *(Column("depth_mm", "Depth", "mm", decimals=1), DIAMETER, FINER, *_DATA[:-1]),
+        dataclasses.replace(_DATA[-1], shown=any(grain.flags for grain in points)),
+    )
+    return Table("points", "Sinker readings" if sheet.sinker else "Readings", columns, rows)
+
+
+def _specimen(sheet: Sedimentation) -> Iterator[Value]:
+    way = "sinker" if sheet.sinker else f"{sheet.hydrometer}{', floating' * bool(sheet.floating)}"
+    yield Value(Column("hydrometer", "Instrument"), way)
+    rules = "Stokes and Archimedes" if sheet.sinker else sheet.rules.name
+    yield Value(Column("standard", "Rules"), rules)
+    moisture = sheet.moisture_pct
+    note = "" if moisture is None else f"From {moisture:.2f}% of hygroscopic moisture"
+    yield Value(Column("dry_mass_g", "Dry mass", "g", decimals=2), sheet.solids_g, note)
+    yield Value(Column("specific_gravity", "Specific gravity", decimals=3), sheet.gravity)
+    for column, value in (
+        (Column("split_sieve_mm", "Split sieve", "mm", metric=True), sheet.split_mm),
+        (Column("passing_split_pct", "Passing it", "%", decimals=1), sheet.passing_split_pct),
+    ):
+        yield Value(dataclasses.replace(column, shown=value is not None), value)
+
+
+def _rules(sheet: Sedimentation, stem: Stem | None) -> Iterator[str]:
+    if stem is None:
+        yield (
+            "No standard covers a sinker. Its buoyancy gives the density, less the liquid's own at "
+            "each temperature, and Stokes' law gives the size at the depth of its centre."
+        )
+    else:
+        yield f"The calculation follows {sheet.rules.name}."
+        yield from stem.notes()
+    if sheet.viscosity_mpa_s is not None:
+        yield f"The viscosity is fixed at the sheet's {sheet.viscosity_mpa_s:g} mPa·s."
+
+
+def _flag_notes(points: Sequence[Grain]) -> Iterator[str]:
+    if unstable := sum(grain.seen.unstable for grain in points):
+        yield (
+            f"The balance called {unstable} of the scheduled readings unstable, as it does while a "
+            "load drifts. They are kept, and flagged."
+        )
+    if any(grains.TOO_COARSE in grain.flags for grain in points):
+        yield f"Stokes' law fails above {LARGEST_MM:g} mm, so coarser points are off the curve."
