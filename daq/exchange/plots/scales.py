@@ -8,10 +8,10 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
+from daq.exchange.lettering import power_of_ten
 from daq.result import Axis
 
 Array = NDArray[np.float64]
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 @dataclass(frozen=True)
@@ -91,4 +91,4 @@ def _logarithmic(low: float, high: float, fixed: bool, most: int) -> Ruling:
 
 
 def _power(digit: int, power: int) -> str:
-    return f"{'' if digit == 1 else f'{digit}×'}10{str(power).translate(_RAISED)}"
+    return f"{'' if digit == 1 else f'{digit}×'}{power_of_ten(power)}"

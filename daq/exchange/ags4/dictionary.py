@@ -1,0 +1,125 @@
+"""The part of the AGS4 4.1.1 dictionary that soildaq writes: headings in order, types and units."""
+
+from dataclasses import dataclass
+
+EDITION = "4.1.1"
+
+
+@dataclass(frozen=True)
+class Heading:
+    name: str
+    type: str
+    unit: str
+    key: bool
+
+
+def _group(name: str, entries: str) -> tuple[str, tuple[Heading, ...]]:
+    """An entry is NAME[:type[:unit]], with * for a key. A short name takes the group's prefix."""
+    headings = []
+    for entry in entries.split():
+        short, kind, unit = [*entry.lstrip("*").split(":"), "", ""][:3]
+        full = short if "_" in short else f"{name}_{short}"
+        headings.append(Heading(full, kind or "X", unit, entry.startswith("*")))
+    return name, tuple(headings)
+
+
+_SAMPLE = "*LOCA_ID:ID *SAMP_TOP:2DP:m *SAMP_REF *SAMP_TYPE:PA *SAMP_ID:ID"
+_SPECIMEN = f"{_SAMPLE} *SPEC_REF *SPEC_DPTH:2DP:m"
+_CLOSING = "REM METH LAB"
+
+GROUPS = dict(
+    _group(name, entries)
+    for name, entries in {
+        "PROJ": "*ID:ID NAME CLNT",
+        "TRAN": "*ISNO DATE:DT:yyyy-mm-dd PROD STAT DESC AGS RECV DLIM RCON",
+        "ABBR": "*HDNG *CODE DESC",
+        "TYPE": "*TYPE DESC",
+        "UNIT": "*UNIT DESC",
+        "LOCA": "*ID:ID",
+        "SAMP": _SAMPLE,
+        "CONG": f"{_SPECIMEN} SPEC_DESC TYPE:PA SDIA:2DP:mm HIGT:2DP:mm MCI:X:% MCF:X:% "
+        f"BDEN:2DP:Mg/m3 DDEN:2DP:Mg/m3 PDEN:XN:Mg/m3 SATR:0DP:% IVR:3DP {_CLOSING} CORR:YN",
+        "CONS": f"{_SPECIMEN} *INCN IVR:3DP INCF:0DP:kPa INCE:3DP INMV:2SF:m2/MN INSC:2SF "
+        "CVRT:2SF:m2/yr CVLG:2SF:m2/yr TEMP:1DP:DegC REM",
+        "GRAG": f"{_SPECIMEN} SPEC_DESC UC:1SF VCRE:1DP:% GRAV:1DP:% SAND:1DP:% SILT:1DP:% "
+        f"CLAY:1DP:% FINE:1DP:% {_CLOSING} PDEN:XN:Mg/m3 CC:1SF",
+        "GRAT": f"{_SPECIMEN} *SIZE:3SF:mm PERP:0DP:% TYPE:PA",
+        "LNMC": f"{_SPECIMEN} SPEC_DESC MC:X:% TEMP:0DP:DegC {_CLOSING}",
+        "LLPL": f"{_SPECIMEN} SPEC_DESC LL:0DP:% PL:XN:% PI:0DP 425:0DP:% {_CLOSING} "
+        "TYPE:PA POIN:PA CONE:PA",
+        "LPDN": f"{_SPECIMEN} SPEC_DESC PDEN:XN:Mg/m3 TYPE:PA {_CLOSING}",
+        "LDEN": f"{_SPECIMEN} SPEC_DESC TYPE:PA MC:X:% BDEN:2DP:Mg/m3 DDEN:2DP:Mg/m3 {_CLOSING}",
+        "CMPG": f"{_SPECIMEN} *TESN SPEC_DESC TYPE:PA PDEN:XN:Mg/m3 MAXD:2DP:Mg/m3 MCOP:2SF:% "
+        f"{_CLOSING}",
+        "CMPT": f"{_SPECIMEN} *CMPG_TESN *TESN MC:X:% DDEN:3DP:Mg/m3",
+        "PTST": f"{_SPECIMEN} *TESN SPEC_DESC DIAM:2DP:mm LEN:2DP:mm DDEN:2DP:Mg/m3 VOID:3DP "
+        f"K:1SCI:m/s HYGR:0DP TYPE:PA {_CLOSING} TEMP:1DP:DegC",
+        "IDEN": "*LOCA_ID:ID *DPTH:2DP:m *TESN TYPE:PA IDEN:2DP:Mg/m3 MC:X:% REM METH CONT",
+        "AWAD": f"{_SPECIMEN} SPEC_DESC WTAB:1DP:% {_CLOSING}",
+    }.items()
+)
+
+UNITS = {
+    "%": "percentage",
+    "DegC": "degree Celsius",
+    "kPa": "kiloPascal",
+    "m": "metre",
+    "m/s": "metres per second",
+    "m2/MN": "square metres per megaNewton",
+    "m2/yr": "square metres per year",
+    "Mg/m3": "megagrams per cubic metre",
+    "mm": "millimetre",
+    "yyyy-mm-dd": "year month day",
+}
+
+_TYPES = {
+    "DT": "Date time in international format",
+    "ID": "Unique Identifier",
+    "PA": "Text listed in ABBR Group",
+    "X": "Text",
+    "XN": "Text/numeric",
+    "YN": "Yes or No",
+}
+_NUMBER_TYPES = {
+    "DP": "Value; required number of decimal places",
+    "SF": "Value; required number of significant figures",
+    "SCI": "Scientific Notation; required number of decimal places",
+}
+
+ABBREVIATIONS = {
+    "CMPG_TYPE": {"2.5KG": "2.5kg", "4.5KG": "4.5kg Heavy compaction"},
+    "CONG_TYPE": {"OEDOMETER": "Oedometer"},
+    "GRAT_TYPE": {"DS": "Dry sieve", "HY": "Hydrometer", "WS": "Wet sieve"},
+    "IDEN_TYPE": {"CORE": "Core", "SAND": "Sand Replacement/Cone"},
+    "LDEN_TYPE": {
+        "IMMERSION": "Immersion/displacement measurement",
+        "LINEAR": "Linear measurement",
+    },
+    "LLPL_CONE": {"60g/60deg": "60g/60deg", "80g/30deg": "80g/30deg"},
+    "LLPL_POIN": {"FOUR": "Four point", "ONE": "One point"},
+    "LLPL_TYPE": {"CASAGRANDE": "Casagrande", "FALL CONE": "Fall cone"},
+    "LPDN_TYPE": {"WIRE BASKET": "Wire basket method"},
+    "PTST_TYPE": {"CONSTANT HEAD": "Constant head", "FALLING HEAD": "Falling head"},
+    "SAMP_TYPE": {
+        "AMAL": "Amalgamated sample",
+        "B": "Bulk disturbed sample",
+        "BLK": "Block sample",
+        "C": "Core sample",
+        "CBR": "CBR mould sample",
+        "D": "Small disturbed sample",
+        "ES": "Soil sample for environmental testing",
+        "L": "Liner sample (dynamic)",
+        "LB": "Large bulk disturbed sample (for earthworks testing)",
+        "M": "Mazier type sample",
+        "MOS": "Mostap sample",
+        "P": "Piston sample",
+        "SPTLS": "Standard penetration test liner sample",
+        "TW": "Thin walled push in sample",
+        "U": "Undisturbed sample - open drive",
+        "UT": "Thin wall open drive tube sampler",
+    },
+}
+
+
+def type_description(code: str) -> str:
+    return _TYPES.get(code) or f"{_NUMBER_TYPES[code[1:]]}, {code[0]}"

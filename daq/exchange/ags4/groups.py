@@ -1,0 +1,223 @@
+"""Which result goes under which AGS4 heading, for each method that has a group."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+from daq.exchange.ags4.fields import number_field
+from daq.exchange.dossier import Dossier
+
+Data = Mapping[str, Any]  # a Result as JSON, in SI units
+Rows = Iterator[tuple[str, dict[str, Any]]]  # a group, and a row by its headings' short names
+
+
+def rows_of(dossier: Dossier) -> list[tuple[str, dict[str, Any]]]:
+    """The first row is the test's own. There are none for a method that AGS4 has no group for."""
+    method = dossier.result.method
+    mapping = _field_density if is_in_situ(dossier) else _MAPPINGS.get(method)
+    return list(mapping(dossier.result.as_json())) if mapping else []
+
+
+def has_group(dossier: Dossier) -> bool:
+    return is_in_situ(dossier) or dossier.result.method in _MAPPINGS
+
+
+def is_in_situ(dossier: Dossier) -> bool:
+    """A cutter is a field test, unless the sheet names a sample that it was taken from."""
+    sample, method = dossier.sheet.sample, dossier.result.method
+    return method == "sand-cone" or (
+        method == "core-cutter" and not (sample.reference or sample.id)
+    )
+
+
+def _taken(data: Data, **keys: str) -> dict[str, Any]:
+    def find(key: str) -> Any:
+        parent, _, name = key.rpartition(".")
+        return ((data.get(parent) or {}) if parent else data).get(name)
+
+    return {heading: find(key) for heading, key in keys.items()}
+
+
+def _rounded(number: float | None, kind: str) -> str | None:
+    return None if number is None else number_field(number, kind)
+
+
+def _particle_density(data: Data) -> str | None:
+    """With the # that means "assumed", unless it was taken from a test."""
+    if (density := _rounded(data.get("specific_gravity"), "2DP")) is None:
+        return None
+    measured = any(source["key"].endswith("specific_gravity") for source in data["sources"])
+    return density if measured else f"#{density}"
+
+
+def _said(data: Data, *results: tuple[str, str, str]) -> str:
+    """Results that have no heading of their own: a key, its rounding, and a sentence for it."""
+    known = ((data.get(key), kind, words) for key, kind, words in results)
+    return " ".join(
+        words.format(number_field(value, kind) if kind else value)
+        for value, kind, words in known
+        if value is not None
+    )
+
+
+def _consolidation(data: Data) -> Rows:
+    general = _taken(
+        data,
+        SDIA="diameter_mm",
+        HIGT="height_mm",
+        BDEN="initial_bulk_density_g_cm3",
+        DDEN="initial_dry_density_g_cm3",
+        SATR="initial_saturation_pct",
+        IVR="initial_void_ratio",
+        CORR="frame_corrected",
+    )
+    general["MCI"] = _rounded(data.get("initial_water_content_pct"), "1DP")
+    general["MCF"] = _rounded(data.get("final_water_content_pct"), "1DP")
+    general["REM"] = _said(
+        data,
+        ("compression_index", "3SF", "Cc = {}."),
+        ("recompression_index", "2SF", "Cr = {}."),
+        ("preconsolidation_kpa", "2SF", "Preconsolidation stress (Casagrande) = {} kPa."),
+    )
+    yield "CONG", general | {"TYPE": "OEDOMETER", "PDEN": _particle_density(data)}
+    for increment in data.get("increments", []):
+        row = _taken(
+            increment,
+            INCN="stage",
+            IVR="initial_void_ratio",
+            INCF="stress_kpa",
+            INCE="void_ratio",
+            INMV="mv_m2_per_mn",
+            INSC="c_alpha_strain",
+            CVRT="root_time.cv_m2_per_year",
+            CVLG="log_time.cv_m2_per_year",
+            TEMP="temperature_c",
+        )
+        reasons = _taken(increment, Root="root_time.reason", Log="log_time.reason")
+        said = [f"{scale} time: {reason}" for scale, reason in reasons.items() if reason]
+        yield "CONS", row | {"REM": " ".join(said)}
+
+
+def _grading(data: Data) -> Rows:
+    general = _taken(
+        data,
+        UC="cu",
+        CC="cc",
+        VCRE="iso.cobbles_pct",
+        GRAV="iso.gravel_pct",
+        SAND="iso.sand_pct",
+        SILT="iso.silt_pct",
+        CLAY="iso.clay_pct",
+        FINE="iso.fines_pct",
+        METH="standard",
+    )
+    remarks = _said(data, ("uscs", "", "USCS group {}."))
+    yield "GRAG", general | {"PDEN": _particle_density(data), "REM": remarks}
+    # The size is a key, at three figures. Of points that then coincide, a sieve's is kept.
+    kinds = {"dry sieve": "DS", "wet sieve": "WS", "hydrometer": "HY"}
+    points: dict[str, dict[str, Any]] = {}
+    for point in data.get("grading", []):
+        row = _taken(point, SIZE="diameter_mm", PERP="finer_pct")
+        row["TYPE"] = kinds.get(point.get("origin"))
+        size = number_field(point["diameter_mm"], "3SF")
+        if size not in points or (points[size]["TYPE"] == "HY" and row["TYPE"] != "HY"):
+            points[size] = row
+    yield from (("GRAT", row) for row in points.values())
+
+
+def _water_content(data: Data) -> Rows:
+    water = _rounded(data.get("water_content_pct"), "1DP")
+    yield "LNMC", {"MC": water, "TEMP": data.get("drying_temperature_c")}
+
+
+def _limits(data: Data) -> Rows:
+    liquid, plastic = (_rounded(data.get(f"{k}_limit_pct"), "0DP") for k in ("liquid", "plastic"))
+    plastic = "NP" if data.get("non_plastic") else plastic
+    # The index is the difference of the limits as reported, so that the three agree.
+    index = int(liquid) - int(plastic) if liquid and plastic and plastic != "NP" else None
+    cones = {"80 g, 30°": "80g/30deg", "60 g, 60°": "60g/60deg"}
+    row = {"LL": liquid, "PL": plastic, "PI": index, "425": data.get("passing_425_pct")}
+    if liquid:
+        row["TYPE"] = "FALL CONE" if data.get("apparatus") == "fall cone" else "CASAGRANDE"
+        row["CONE"] = cones.get(data.get("cone") or "") if row["TYPE"] == "FALL CONE" else None
+        row["POIN"] = {1: "ONE", 4: "FOUR"}.get(len(data.get("liquid_trials", [])))
+    yield "LLPL", row
+
+
+def _particles(data: Data) -> Rows:
+    row = {"PDEN": _rounded(data.get("particle_density_g_cm3"), "2DP")}
+    yield "LPDN", row | {"REM": _said(data, ("specific_gravity", "3DP", "Specific gravity {}."))}
+
+
+def _coarse_particles(data: Data) -> Rows:
+    remarks = _said(
+        data,
+        ("bulk_specific_gravity", "3DP", "Specific gravity: bulk {},"),
+        ("ssd_specific_gravity", "3DP", "surface-dry {},"),
+        ("apparent_specific_gravity", "3DP", "apparent {}."),
+    )
+    density = _rounded(data.get("particle_density_g_cm3"), "2DP")
+    yield "LPDN", {"PDEN": density, "TYPE": "WIRE BASKET", "REM": remarks}
+    yield "AWAD", _taken(data, WTAB="absorption_pct")
+
+
+_RELATIVE = ("relative_compaction_pct", "1DP", "Relative compaction {} %.")
+
+
+def _density(data: Data) -> Rows:
+    row = _taken(data, BDEN="bulk_density_g_cm3", DDEN="dry_density_g_cm3")
+    row["TYPE"] = "IMMERSION" if data["method"] == "wax-density" else "LINEAR"
+    row["MC"] = _rounded(data.get("water_content_pct"), "1DP")
+    yield "LDEN", row | {"REM": _said(data, _RELATIVE)}
+
+
+def _field_density(data: Data) -> Rows:
+    row = _taken(data, IDEN="bulk_density_g_cm3", TESN="id")
+    row["TYPE"] = "SAND" if data["method"] == "sand-cone" else "CORE"
+    row["MC"] = _rounded(data.get("water_content_pct"), "1DP")
+    dry = ("dry_density_g_cm3", "2DP", "Dry density {} Mg/m3.")
+    yield "IDEN", row | {"REM": _said(data, dry, _RELATIVE)}
+
+
+def _compaction(data: Data) -> Rows:
+    row = _taken(
+        data, TESN="id", MAXD="maximum_dry_density_g_cm3", MCOP="optimum_water_content_pct"
+    )
+    rammer = {"standard": "2.5KG", "modified": "4.5KG"}.get(data.get("effort") or "")
+    yield "CMPG", row | {"TYPE": rammer, "PDEN": _particle_density(data)}
+    for number, point in enumerate(data.get("points", []), 1):
+        row = {"CMPG_TESN": data["id"], "TESN": number, "DDEN": point.get("dry_density_g_cm3")}
+        yield "CMPT", row | {"MC": _rounded(point.get("water_content_pct"), "1DP")}
+
+
+def _permeability(data: Data) -> Rows:
+    row = _taken(
+        data,
+        TESN="id",
+        DIAM="diameter_mm",
+        LEN="length_mm",
+        DDEN="dry_density_g_cm3",
+        VOID="void_ratio",
+        K="k_m_s",
+        HYGR="gradient",
+        TEMP="temperature_c",
+    )
+    at_20 = ("k20_m_s", "1SCI", "PTST_K is at the test's temperature; at 20 degC, k = {} m/s.")
+    kind = data["method"].replace("-", " ").upper()
+    yield "PTST", row | {"TYPE": kind, "REM": _said(data, at_20)}
+
+
+_MAPPINGS: dict[str, Callable[[Data], Rows]] = {
+    "atterberg": _limits,
+    "coarse-specific-gravity": _coarse_particles,
+    "compaction": _compaction,
+    "composite-specific-gravity": _particles,
+    "consolidation": _consolidation,
+    "constant-head": _permeability,
+    "core-cutter": _density,
+    "falling-head": _permeability,
+    "hydrometer": _grading,
+    "sieve": _grading,
+    "specific-gravity": _particles,
+    "water-content": _water_content,
+    "wax-density": _density,
+}

@@ -1,0 +1,211 @@
+"""Reports and data files for others, as the commands and the screens both ask for them."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from daq.analysis import with_values
+from daq.documents import validate
+from daq.errors import InputError, suggestion
+from daq.exchange import readings
+from daq.exchange.ags4.document import Transmission, ags4_file
+from daq.exchange.ags4.references import Missing, missing_from
+from daq.exchange.dossier import Dossier, files_read, gather, software
+from daq.exchange.letterhead import read_letterhead
+from daq.exchange.lettering import counted
+from daq.exchange.output import check_output, replacing, safe_name, write_output
+from daq.exchange.spreadsheets import csv_bytes, write_workbook
+from daq.exchange.tidy import Flat, flat_tables, long_results, record_of
+from daq.sheets import Sample
+from daq.store.changes.annotations import Amend, current_user
+from daq.store.client import submit
+from daq.us_units import in_units, json_in_units
+
+FORMATS = {"csv": ".csv", "xlsx": ".xlsx", "json": ".json", "ags4": ".ags"}
+_ALSO = {"ags": "ags4", "excel": "xlsx"}
+
+
+@dataclass(frozen=True)
+class Delivery:
+    path: Path
+    message: str
+    warnings: Sequence[str] = ()
+
+
+def default_name(names: Sequence[str], format: str) -> str:
+    """One file name in the current folder, whatever the runs are called."""
+    first = Path(names[0]).stem if names[0].lower().endswith(".toml") else names[0]
+    more = f"-and-{len(names) - 1}-more" if len(names) > 1 else ""
+    return f"{safe_name(first)}{more}{FORMATS.get(format, f'.{format}')}"
+
+
+def format_named(format: str | None, output: Path | None) -> str:
+    """The format as given, or as the file's name ends."""
+    ending = output.suffix.lower().lstrip(".") if output else ""
+    ending = _ALSO.get(ending, ending)
+    if format is None and ending not in FORMATS:
+        pdf = " For a PDF, use `soildaq report`." if ending == "pdf" else ""
+        raise InputError(f"Give --format: {', '.join(FORMATS)}.{pdf}")
+    chosen = ending if format is None else _ALSO.get(format.lower(), format.lower())
+    if chosen not in FORMATS:
+        raise InputError(f"There is no format '{format}'. {suggestion(chosen, FORMATS)}")
+    return chosen
+
+
+def missing_references(names: Sequence[str], database: Path) -> list[Missing]:
+    """What AGS4 needs of these stored runs, and they lack."""
+    stored = (each for each in gather(names, database) if each.recording and not each.problem)
+    return [missing for dossier in stored for missing in missing_from(dossier)]
+
+
+def give_references(run: str, values: Mapping[str, str], database: Path) -> str:
+    """Stores the answers to `missing_references`, by their keys, as an amendment of the run."""
+    validate(Sample, with_values({}, values).get("sample", {}), f"Run {run}", "sample")
+    why = "The client's references, given for an AGS4 file."
+    return submit(database, Amend(run, "sheet", values, current_user(), why))
+
+
+def report(
+    names: Sequence[str],
+    output: Path,
+    database: Path,
+    lab: Path | None = None,
+    *,
+    paper: str | None = None,
+    units: str | None = None,
+    laboratory: str | None = None,
+    logo: Path | None = None,
+) -> Delivery:
+    """A PDF of runs or sheet files. Options go over the lab file's [laboratory] table."""
+    from daq.exchange.report.pages import build_pdf
+
+    head = read_letterhead(lab, paper=paper, units=units, name=laboratory, logo=logo)
+    dossiers, inputs = _opened(names, output, database, lab, Path(head.logo) if head.logo else None)
+    _need_results(dossiers)
+    pdf = build_pdf(_in_units(dossiers, head.units), head, date.today())
+    write_output(output, pdf.data, inputs)
+    warnings = _unfinished(dossiers)
+    if pdf.unprintable:
+        warnings.append(
+            f"The report's font has no {' '.join(pdf.unprintable[:12])}, so boxes are printed. "
+            "It has Latin, Greek and Cyrillic letters."
+        )
+    return Delivery(output, f"Wrote {output} ({counted(pdf.pages, 'page')}).", warnings)
+
+
+def export(
+    names: Sequence[str],
+    output: Path,
+    database: Path,
+    lab: Path | None = None,
+    *,
+    format: str | None = None,
+    table: str | None = None,
+    units: str | None = None,
+    laboratory: str | None = None,
+    transmission: Transmission | None = None,
+) -> Delivery:
+    """A data file. `table` chooses what a CSV file holds; `transmission` heads an AGS4 file."""
+    format = format_named(format, output)
+    if table is not None and format != "csv":
+        raise InputError(f"--table is for CSV files. The format {format} holds every table.")
+    head = read_letterhead(lab, units=units, name=laboratory)
+    dossiers, inputs = _opened(names, output, database, lab)
+    warnings = _unfinished(dossiers) + [each.problem for each in dossiers if each.problem]
+    held = counted(len(dossiers), "test")
+    with replacing(output, inputs) as file:
+        if format == "ags4":
+            _need_results(dossiers)
+            sent = replace(transmission or Transmission(), producer=head.name)
+            data, notices = ags4_file(dossiers, sent, date.today())
+            file.write(data)
+            warnings += notices
+        elif format == "json":
+            runs = [_as_json(dossier, head.units, database) for dossier in dossiers]
+            whole = {"software": software(), "runs": runs}
+            file.write(json.dumps(whole, allow_nan=False, default=str).encode() + b"\n")
+        elif format == "xlsx":
+            tables = _tables(dossiers, head.units, database)
+            write_workbook(tables, file, head.name or software())
+            held += f" in {counted(len(tables), 'worksheet')}"
+        else:
+            name, flat, others = _one_table(dossiers, table, head.units, database)
+            file.write(csv_bytes(flat))
+            held = f"{name}, {counted(len(flat.rows), 'row')}"
+            held += "" if table else f"; --table chooses {', '.join(others)}"
+            warnings += _not_carried(dossiers) if name == "readings" else []
+    return Delivery(output, f"Wrote {output} ({held}).", warnings)
+
+
+def _opened(
+    names: Sequence[str], output: Path, database: Path, *others: Path | None
+) -> tuple[list[Dossier], list[Path]]:
+    """The tests, and the files that must outlive the output. The first of `others` is the lab's."""
+    inputs = [database, *filter(None, others)]
+    check_output(output, inputs)
+    dossiers = gather(names, database, others[0])
+    inputs += [file for dossier in dossiers for file in files_read(dossier, database)]
+    check_output(output, inputs)
+    return dossiers, inputs
+
+
+def _need_results(dossiers: Sequence[Dossier]) -> None:
+    if problem := next((dossier.problem for dossier in dossiers if dossier.problem), None):
+        raise InputError(problem)
+
+
+def _unfinished(dossiers: Sequence[Dossier]) -> list[str]:
+    return [
+        f"{d.name} is not finished, so its results may change." for d in dossiers if d.unfinished
+    ]
+
+
+def _not_carried(dossiers: Sequence[Dossier]) -> list[str]:
+    return [
+        f"{dossier.name} has overrides of its constructions, which a file of readings does not "
+        "hold. Fitting the file gives the automatic ones."
+        for dossier in dossiers
+        if dossier.recording
+        and any(
+            each.kind in ("time_zero", "window", "pick") and not each.undone
+            for each in dossier.recording.amendments
+        )
+    ]
+
+
+def _in_units(dossiers: Sequence[Dossier], units: str) -> list[Dossier]:
+    return [replace(dossier, result=in_units(dossier.result, units)) for dossier in dossiers]
+
+
+def _as_json(dossier: Dossier, units: str, database: Path) -> dict[str, Any]:
+    record: dict[str, Any] = {each.column.key: each.value for each in dossier.references()}
+    rows = readings.readings_of(dossier, database)
+    return json_in_units(dossier.result, units) | {
+        "test": record,
+        "sheet": dossier.written,
+        **(record_of(dossier.recording) if dossier.recording else {}),
+        "readings": [dict(zip(readings.COLUMNS[1:], row[1:], strict=True)) for row in rows],
+    }
+
+
+def _tables(dossiers: Sequence[Dossier], units: str, database: Path) -> dict[str, Flat]:
+    tables = flat_tables(_in_units(dossiers, units))
+    if rows := [row for dossier in dossiers for row in readings.readings_of(dossier, database)]:
+        tables["readings"] = Flat(readings.COLUMNS, rows)
+    return tables
+
+
+def _one_table(
+    dossiers: Sequence[Dossier], wanted: str | None, units: str, database: Path
+) -> tuple[str, Flat, list[str]]:
+    """The table's name, the table, and the names of the others. No run is left out unasked."""
+    tables = _tables(dossiers, units, database)
+    tables["results"] = long_results(_in_units(dossiers, units))
+    logged = {row[0] for row in tables["readings"].rows} if "readings" in tables else set()
+    usual = "readings" if all(dossier.name in logged for dossier in dossiers) else "results"
+    if (name := (wanted or usual).lower()) not in tables:
+        raise InputError(f"These tests have no table '{wanted}'. {suggestion(name, tables)}")
+    return name, tables[name], [each for each in tables if each != name]

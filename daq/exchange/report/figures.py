@@ -1,0 +1,115 @@
+"""Puts a Plot on the page as lines and text, by having matplotlib draw on ReportLab's canvas."""
+
+from typing import Any
+
+from matplotlib.backend_bases import GraphicsContextBase, RendererBase
+from matplotlib.path import Path
+from matplotlib.transforms import Transform
+from reportlab.pdfgen.canvas import Canvas
+from reportlab.platypus import Flowable
+
+from daq.exchange.plots.panel import Box, drawing
+from daq.exchange.report.typography import BOLD, FONT, QUIET, text
+from daq.result import Plot
+
+
+class Rehearsal(Canvas):
+    """A canvas on which pages are only counted, so that plots need not be drawn."""
+
+
+class Figures(Flowable):
+    """Plots side by side, each over its caption. They give up some height to stay on a page."""
+
+    def __init__(self, plots: list[Plot], across: int, height: float, least: float) -> None:
+        super().__init__()
+        self.plots, self.across, self.wanted, self.least = plots, across, height, least
+        self.captions = [text(plot.caption, QUIET) for plot in plots]
+        self.panel = self.under = 0.0
+
+    def wrap(self, aW: float, aH: float) -> tuple[float, float]:
+        self.panel = (aW - 12 * (self.across - 1)) / self.across
+        self.under = max(caption.wrap(self.panel, aH)[1] for caption in self.captions)
+        self.width = aW
+        self.height = max(self.least + self.under, min(self.wanted + self.under, aH))
+        return self.width, self.height
+
+    def getSpaceBefore(self) -> float:
+        return 9
+
+    def draw(self) -> None:
+        if isinstance(self.canv, Rehearsal):
+            return
+        lefts = [(self.panel + 12) * n for n in range(len(self.plots))]
+        boxes = [Box(left, self.under, self.panel, self.height - self.under) for left in lefts]
+        panels = zip(self.plots, boxes, strict=True)
+        with drawing((self.width, self.height), panels, captions=False) as figure:
+            figure.patch.set_visible(False)
+            figure.draw(_Pen(self.canv, self.width, self.height))
+        for left, caption in zip(lefts, self.captions, strict=True):
+            caption.drawOn(self.canv, left, self.under - caption.height)
+
+
+class _Pen(RendererBase):
+    def __init__(self, canvas: Canvas, width: float, height: float) -> None:
+        super().__init__()
+        self.canvas, self.size = canvas, (width, height)
+
+    def flipy(self) -> bool:
+        return False
+
+    def get_canvas_width_height(self) -> tuple[float, float]:
+        return self.size
+
+    def draw_path(
+        self, gc: GraphicsContextBase, path: Path, transform: Transform, rgbFace: Any = None
+    ) -> None:
+        canvas, outline = self.canvas, self.canvas.beginPath()
+        page = None if rgbFace is not None else (0, 0, *self.size)
+        segments = list(path.iter_segments(transform, clip=page, curves=True))
+        if not segments:
+            return
+        for points, code in segments:
+            if code == Path.MOVETO:
+                outline.moveTo(*points)
+            elif code == Path.CLOSEPOLY:
+                outline.close()
+            elif code == Path.CURVE4:
+                outline.curveTo(*points)
+            else:
+                outline.lineTo(*points[-2:])
+        canvas.saveState()
+        if (clip := gc.get_clip_rectangle()) is not None:
+            window = canvas.beginPath()
+            window.rect(*clip.bounds)
+            canvas.clipPath(window, stroke=0, fill=0)
+        *colour, opacity = gc.get_rgb()
+        stroked = gc.get_linewidth() > 0 and opacity > 0
+        filled = rgbFace is not None and (len(rgbFace) < 4 or rgbFace[3] > 0)
+        if stroked:
+            canvas.setStrokeColorRGB(*colour)
+            canvas.setLineWidth(gc.get_linewidth())
+            canvas.setLineJoin(1)
+            canvas.setDash([float(each) for each in gc.get_dashes()[1] or []])
+        if filled:
+            canvas.setFillColorRGB(*rgbFace[:3])
+        canvas.drawPath(outline, stroke=int(stroked), fill=int(filled))
+        canvas.restoreState()
+
+    def draw_text(
+        self,
+        gc: GraphicsContextBase,
+        x: float,
+        y: float,
+        s: str,
+        prop: Any,
+        angle: float,
+        ismath: Any = False,
+        mtext: Any = None,
+    ) -> None:
+        self.canvas.saveState()
+        self.canvas.translate(x, y)
+        self.canvas.rotate(angle)
+        self.canvas.setFillColorRGB(*gc.get_rgb()[:3])
+        self.canvas.setFont(BOLD if prop.get_weight() == "bold" else FONT, prop.get_size())
+        self.canvas.drawString(0, 0, s)
+        self.canvas.restoreState()

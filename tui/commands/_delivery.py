@@ -1,0 +1,52 @@
+"""The options and the output that `report` and `export` share."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tui.commands._options import DEFAULT_LAB, print_json
+
+if TYPE_CHECKING:
+    from daq.exchange.deliver import Delivery
+
+RunsArgument = Annotated[
+    list[str], typer.Argument(metavar="RUN...", help="Stored runs, or filled-in sheet files.")
+]
+OutputOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--output", "-o", metavar="FILE", help="The file, or a folder. By default, the run's name."
+    ),
+]
+UnitsOption = Annotated[
+    str | None, typer.Option(metavar="si|us", help="By default the lab file's, or SI.")
+]
+LaboratoryOption = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The laboratory; by default the lab file's.")
+]
+
+
+def destination(output: Path | None, runs: list[str], format: str) -> Path:
+    from daq.exchange.deliver import default_name
+
+    if output is None or output.is_dir():
+        return (output or Path()) / default_name(runs, format)
+    return output
+
+
+def announce(delivery: Delivery, lab: Path, as_json: bool) -> None:
+    from daq.exchange.lettering import one_line
+
+    warnings = list(delivery.warnings)
+    if lab != DEFAULT_LAB and not lab.is_file():
+        warnings.append(f"There is no lab file {lab}, so nothing was taken from one.")
+    if as_json:
+        print_json({"file": str(delivery.path), "warnings": warnings})
+        return
+    print(one_line(delivery.message))
+    for warning in warnings:
+        print(f"Warning: {one_line(warning)}", file=sys.stderr)

@@ -1,0 +1,95 @@
+"""`soildaq export`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from daq.errors import InputError
+from tui.commands._delivery import (
+    LaboratoryOption,
+    OutputOption,
+    RunsArgument,
+    UnitsOption,
+    announce,
+    destination,
+)
+from tui.commands._options import (
+    DEFAULT_LAB,
+    RESULTS,
+    DbOption,
+    JsonOption,
+    LabOption,
+    database_path,
+)
+
+PANEL = RESULTS
+
+
+def command(
+    runs: RunsArgument,
+    output: OutputOption = None,
+    format: Annotated[
+        str | None,
+        typer.Option("--format", metavar="csv|xlsx|json|ags4", help="By default, as FILE ends."),
+    ] = None,
+    table: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="CSV: readings, results, or any worksheet's name."),
+    ] = None,
+    units: UnitsOption = None,
+    laboratory: LaboratoryOption = None,
+    recipient: Annotated[str, typer.Option(help="AGS4: by default, the sheet's client.")] = "",
+    status: Annotated[str, typer.Option(help="AGS4: the status of the data.")] = "Draft",
+    issue: Annotated[str, typer.Option(help="AGS4: the file's issue number.")] = "1",
+    lab: LabOption = DEFAULT_LAB,
+    db: DbOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Write readings and results as CSV, a workbook, JSON or AGS4."""
+    from daq.exchange.ags4.document import Transmission
+    from daq.exchange.deliver import export, format_named
+
+    format, database = format_named(format, output), database_path(lab, db)
+    if (
+        format == "ags4"
+        and not as_json
+        and sys.stdin
+        and sys.stdin.isatty()
+        and sys.stdout.isatty()
+    ):
+        _ask_for_references(runs, database)
+    delivery = export(
+        runs,
+        destination(output, runs, format),
+        database,
+        lab,
+        format=format,
+        table=table,
+        units=units,
+        laboratory=laboratory,
+        transmission=Transmission(recipient=recipient, status=status, issue=issue),
+    )
+    announce(delivery, lab, as_json)
+
+
+def _ask_for_references(runs: list[str], database: Path) -> None:
+    """Each run's answers are stored with it, so that they are asked for once."""
+    from daq.exchange.deliver import give_references, missing_references
+    from daq.quantities import LENGTH, parse_quantity
+
+    missing = missing_references(runs, database)
+    for run in dict.fromkeys(each.run for each in missing):
+        print(f"AGS4 needs the client's references for {run}.")
+        answers = {}
+        for each in (each for each in missing if each.run == run):
+            while each.key not in answers:
+                answer = typer.prompt(f"  {each.label}, such as {each.example}").strip()
+                try:
+                    if each.key == "sample.top":
+                        parse_quantity(answer, LENGTH)
+                    answers[each.key] = answer
+                except InputError as error:
+                    print(f"  {error}")
+        give_references(run, answers, database)
