@@ -1,96 +1,101 @@
-"""Turns increments into result rows and plots."""
+"""The whole consolidation test as one Result."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
 
-import numpy as np
-
-from calc.consolidation.constructions import log_time, root_time
-from calc.consolidation.curve import T50, T90, Array, Curve, Undrawable, cv_m2_per_year
-from daq.errors import InputError
+from daq.methods.consolidation import columns
+from daq.methods.consolidation.chain import chain_of
+from daq.methods.consolidation.compression import compression_of, cv_plots
+from daq.methods.consolidation.decisions import KINDS, signed
+from daq.methods.consolidation.ledger import Entry, entries_of
 from daq.methods.consolidation.sheet import ConsolidationSheet
-from daq.result import Axis, Cell, Column, Plot, Result, Table, Trace
+from daq.methods.consolidation.sources import observe
+from daq.methods.consolidation.specimen import (
+    Specimen,
+    specimen_checks,
+    specimen_of,
+    specimen_values,
+)
+from daq.methods.consolidation.time_plots import time_plots
+from daq.result import Column, Plot, Result, Table
 from daq.sheets import Evidence
 
-FIT_COLUMNS = (
-    Column("root_time.t90_min", "t90", "min"),
-    Column("root_time.cv_m2_per_year", "cv root", "m²/yr"),
-    Column("root_time.reason", "Why not", shown=False),
-    Column("log_time.t50_min", "t50", "min"),
-    Column("log_time.cv_m2_per_year", "cv log", "m²/yr"),
-    Column("log_time.reason", "Why not", shown=False),
-    Column("warnings", "Warnings", shown=False),
+TITLE = "One-dimensional consolidation"
+_RULES = (
+    "cv is 0.848·Hd²/t90 or 0.197·Hd²/t50, with Hd from the increment's mean height. The three "
+    "shares, Cα and k come from log time where it could be drawn."
 )
 
 
 @dataclass(frozen=True)
-class IncrementFit:
-    row: dict[str, Cell]
-    plots: list[Plot]
-    reasons: list[str]
+class WorkedTest:
+    specimen: Specimen
+    entries: Sequence[Entry]
+    sense: float
+    notes: Sequence[str]
+
+    def plots_of(self, entry: Entry) -> list[Plot]:
+        seen, fit = entry.link.observed, entry.link.fit
+        name = f"Increment {seen.number}, {seen.stress_kpa:.4g} kPa"
+        return time_plots(fit, self.sense, name, seen.number) if fit else []
 
 
-def fit_increment(
-    time_min: Array, deformation_mm: Array, height_mm: float, faces: int, stage: int = 1
-) -> IncrementFit:
-    """Compression is positive, and `faces` of the specimen drain."""
-    path_mm = (height_mm - (deformation_mm[-1] - deformation_mm[0]) / 2) / faces
-    fit = IncrementFit({"warnings": []}, [], [])
-    scale: Literal["sqrt", "log"]
-    for key, time_key, draw, factor in (
-        ("root_time", "t90_min", root_time, T90),
-        ("log_time", "t50_min", log_time, T50),
-    ):
-        title, scale = key.replace("_", " ").capitalize(), "log" if draw is log_time else "sqrt"
-        after = time_min > 0
-        traces = [Trace("Readings", time_min[after].tolist(), deformation_mm[after].tolist())]
-        try:
-            curve = Curve.of(time_min, deformation_mm)
-            drawn = draw(curve)
-        except Undrawable as reason:
-            fit.row[f"{key}.reason"] = str(reason)
-            fit.reasons.append(f"{title}: {reason}")
-        else:
-            fit.row[f"{key}.{time_key}"] = drawn.time_min
-            fit.row[f"{key}.cv_m2_per_year"] = cv_m2_per_year(factor, path_mm, drawn.time_min)
-            for line in drawn.lines:
-                x, y = [p[0] for p in line], [curve.sign * p[1] for p in line]
-                traces.append(Trace("", x, y, "construction"))
-        axes = Axis("Time", "min", scale), Axis("Settlement", "mm", inverted=True)
-        fit.plots.append(Plot(key, f"Increment {stage}: {title.lower()}", *axes, traces, stage))
-    return fit
+def work_out(sheet: ConsolidationSheet, evidence: Evidence) -> WorkedTest:
+    amendments = evidence.recording.amendments if evidence.recording else ()
+    specimen, seen = specimen_of(sheet), observe(sheet, evidence.folder, evidence.recording)
+    chain = chain_of(sheet, seen, amendments)
+    decided = [signed(a) for a in amendments if not a.undone and a.kind in (*KINDS, "sheet")]
+    notes = [*seen.notes, *chain.notes, *decided]
+    return WorkedTest(specimen, entries_of(specimen, chain, amendments), chain.sense, notes)
 
 
 def analyze(sheet: ConsolidationSheet, evidence: Evidence) -> Result:
-    if (recording := evidence.recording) is None:
-        raise InputError("this sheet has no readings. Record it with `soildaq start`.")
-    rows, plots, cautions = [], [], []
-    height_mm, sign = sheet.height_mm, 0.0
-    for stage in recording.stages:
-        if (series := recording.series.get((stage.number, "displacement"))) is None:
-            continue
-        before = series.value[series.elapsed_s <= 0]
-        moved_mm = series.value - (before[-1] if len(before) else series.value[0])
-        sign = sign or float(np.sign(moved_mm[-1]))  # the first load compresses
-        after = series.elapsed_s > 0
-        fit = fit_increment(
-            np.append(0, series.elapsed_s[after] / 60),
-            np.append(0, sign * moved_mm[after]),
-            height_mm,
-            2 if sheet.drainage == "two-way" else 1,
-            stage.number,
-        )
-        height_mm -= sign * float(moved_mm[-1])
-        rows.append({"stage": stage.number, "stress_kpa": stage.stress_kpa} | fit.row)
-        rows[-1]["height_mm"] = height_mm
-        plots += fit.plots
-        cautions += [f"Increment {stage.number}. {reason}" for reason in fit.reasons]
-    columns = (
-        Column("stage", "No."),
-        Column("stress_kpa", "Stress", "kPa"),
-        Column("height_mm", "Height", "mm", decimals=3),
-        *FIT_COLUMNS,
+    test = work_out(sheet, evidence)
+    entries, compression = test.entries, compression_of(test.specimen, test.entries)
+    end = entries[-1].end if entries else None
+    specimen = specimen_values(test.specimen, end and end.height_mm, end and end.void_ratio)
+    stage_plots = [plot for entry in entries for plot in test.plots_of(entry)]
+    cautions = [
+        f"Increment {entry.link.observed.number}. {text}"
+        for entry in entries
+        for text in (*entry.warnings, *_reasons(entry))
+    ]
+    return Result(
+        *("consolidation", sheet.id, TITLE, compression.values, _tables(sheet, entries)),
+        plots=[*compression.plots, *cv_plots(entries), *stage_plots],
+        checks=specimen_checks(test.specimen, specimen),
+        cautions=[*cautions, *compression.cautions],
+        specimen=specimen,
+        notes=[*[_RULES] * bool(stage_plots), *test.notes],
     )
-    table = Table("increments", "Increments", columns, rows)
-    title = "One-dimensional consolidation"
-    return Result("consolidation", sheet.id, title, (), [table], plots, cautions=cautions)
+
+
+def _reasons(entry: Entry) -> list[str]:
+    """Methods that one cause defeats share a sentence."""
+    if entry.link.fit is None or not entry.settled:
+        return []
+    methods: dict[str, list[str]] = {}
+    for method, reason in entry.link.fit.declined.items():
+        methods.setdefault(reason, []).append(method.replace("_", " "))
+    return [
+        f"No cv by {'any method' if len(names) == 3 else ' or '.join(names)}. {reason}"
+        for reason, names in methods.items()
+    ]
+
+
+def _tables(sheet: ConsolidationSheet, entries: Sequence[Entry]) -> list[Table]:
+    """Columns and tables that hold nothing are kept for data files, but not printed."""
+    rows = [entry.row for entry in entries]
+
+    def table(title: str, given: Sequence[Column]) -> Table:
+        kept = [
+            c if any(r.get(c.key) is not None for r in rows) else columns.hidden(c) for c in given
+        ]
+        return Table("increments", title, (*columns.NAME, *kept), rows, any(c.shown for c in kept))
+
+    methods = [
+        table(columns.method_title(each), columns.method_columns(each, sheet.correct_to_20))
+        for each in columns.METHODS
+    ]
+    last = table("Compressibility and permeability", (*columns.PROPERTIES, *columns.WORDS))
+    return [table("Increments", columns.HEIGHTS), *methods, last]

@@ -1,0 +1,67 @@
+"""An increment as it lies on the drawing board, ready for any construction."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from calc.consolidation.construction import Span, Undrawable
+from calc.consolidation.model import Model, fit_model, pilot
+from calc.consolidation.readings import Curve
+from calc.consolidation.shape import Shape, shape_of
+from calc.consolidation.smoothing import Scatter, Smooth, smooth
+from calc.consolidation.terzaghi import T50_EXACT, T_STEEPEST, Array
+
+_USUAL_NOISE_MM = 0.002  # more scatter than this among sparse readings is the soil, not the gauge
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """The curve rises, whether the specimen compresses or swells."""
+
+    curve: Curve
+    model: Model
+    line: Smooth
+    shape: Shape
+    noise_mm: float
+    zero_doubt_min: float
+
+    @classmethod
+    def of(cls, curve: Curve, noise_mm: float, zero_doubt_min: float) -> "Drawing":
+        first = pilot(curve)
+        most_mm = max(_USUAL_NOISE_MM, curve.resolution_mm, noise_mm)
+        noise_mm = min(Scatter(curve, first.basis).noise_mm, most_mm)
+        model = fit_model(curve, first, noise_mm)
+        line = smooth(curve, model.basis)
+        return cls(curve, model, line, shape_of(line), noise_mm, zero_doubt_min)
+
+    @property
+    def model_is_apt(self) -> bool:
+        """Whether the fit took the steep part of the curve for primary consolidation."""
+        apart = self.model.log_tc + math.log10(T_STEEPEST) - self.shape.log_steepest
+        return abs(apart) < 0.6 and self.model.parts_mm[1] > 0
+
+    @property
+    def log_t50(self) -> float:
+        """Roughly where t50 is: enough to choose the parts of the curve that lines go through."""
+        if self.model_is_apt:
+            return math.log10(self.model.t50_min)
+        return self.shape.log_steepest + math.log10(T50_EXACT / T_STEEPEST)
+
+    @property
+    def creep_share(self) -> float:
+        """Creep a log cycle as a share of primary compression."""
+        _, primary_mm, creep_mm = self.model.parts_mm
+        return min(abs(creep_mm) / max(primary_mm, 1e-9), 0.5)
+
+    def readings_within(self, low: float, high: float) -> int:
+        x = self.curve.log_t
+        return int(((x >= low - 0.01) & (x <= high + 0.01)).sum())
+
+    def bounds(self, window: Span) -> tuple[Array, Array]:
+        """An engineer's window in log time, the same for every redrawing."""
+        low, high = (math.log10(max(each, 1e-9)) for each in window)
+        if self.readings_within(low, high) < 2:
+            raise Undrawable("The window that was set holds fewer than two readings.")
+        rows, x = len(self.line.rows), self.curve.log_t
+        return np.full(rows, max(low, x[0])), np.full(rows, min(high, x[-1]))

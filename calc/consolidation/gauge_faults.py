@@ -1,0 +1,105 @@
+"""Faults that show in the readings one by one: dead time, spikes, steps and a gauge at its stop."""
+
+import math
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from calc.consolidation.terzaghi import Array, Mask
+
+# fmt: off
+_DIVISIONS_MM = (0.1, 0.05, 0.0254, 0.02, 0.0127, 0.01, 0.005, 0.00254, 0.002, 0.00127, 0.001,
+                 0.0005, 0.000254, 0.0002)
+# fmt: on
+_FINEST_MM = 0.0001
+_DENSE_CYCLES = 0.06  # readings this close in log time can vouch for each other
+
+
+def resolution_mm(mm: Array) -> float:
+    """The coarsest usual division in which nearly all the readings differ."""
+    steps = np.diff(np.unique(mm.round(6)))[:500]
+    for division in _DIVISIONS_MM:
+        counts = steps / division
+        whole = (np.abs(counts - counts.round()) < 0.01) & (counts > 0.5)
+        if len(steps) and whole.mean() > 0.8:
+            return division if len(steps) > 3 else min(division, 0.01)
+    return _FINEST_MM
+
+
+def noise_mm(time_min: Array, mm: Array) -> float:
+    """Standard deviation of one reading, from those that lie close together; else zero."""
+    close = np.log10(time_min[2:] / time_min[:-2]) < 2 * _DENSE_CYCLES
+    if close.sum() < 12:
+        return 0.0
+    return float(np.quantile(np.abs(np.diff(mm, 2)[close]), 0.8)) / 1.28 / math.sqrt(6)
+
+
+def running_median(values: Array, reach: int) -> Array:
+    if len(values) <= reach:
+        return values
+    windows = sliding_window_view(np.pad(values, reach, mode="reflect"), 2 * reach + 1)
+    return np.asarray(np.sort(windows, axis=1)[:, reach])
+
+
+def last_at_rest(time_min: Array, mm: Array, start_mm: float | None, still_mm: float) -> int | None:
+    """The last reading before a load that went on late; None if the movement starts with the clock.
+
+    Consolidation grows as the root of time, so it cannot lie still and then leap.
+    """
+    if len(mm) < 5:
+        return None
+    level = np.concatenate([mm[:1], running_median(mm, 1)[1:]])
+    moved = np.abs(level - np.median(mm[:3]) if np.ptp(mm[:3]) <= still_mm else level - mm[0])
+    if not (moved > still_mm).any():
+        return None
+    last = int(np.argmax(moved > still_mm)) - 1
+    from_zero = start_mm is not None and abs(mm[0] - start_mm) <= still_mm
+    if last < (0 if from_zero else 2):
+        return None
+    later = min(int(np.searchsorted(time_min, 1.9 * time_min[last])), len(mm) - 2)
+    if later <= last:
+        return None
+    first_root, last_root, later_root = np.sqrt(time_min[[0, last, later]])
+    rate = (moved[later : later + 3].min() - still_mm) / (later_root - last_root)
+    missing_mm = rate * (last_root - (0 if from_zero else first_root))
+    return last if missing_mm > 5 * still_mm else None
+
+
+def spikes(time_min: Array, mm: Array, least_mm: float) -> Mask:
+    """Up to three readings in a row that stand off from close neighbours on both sides."""
+    if len(mm) < 12:
+        return np.zeros(len(mm), dtype=bool)
+    usual_mm = np.pad(running_median(np.abs(np.diff(mm)), 4), (0, 1), mode="edge")
+    log_t = np.pad(np.log10(time_min), 2, mode="edge")
+    dense = log_t[4:] - log_t[:-4] < 4 * _DENSE_CYCLES
+    return np.asarray(dense & (np.abs(mm - running_median(mm, 3)) > least_mm + 4 * usual_mm))
+
+
+def steps(time_min: Array, mm: Array, least_mm: float) -> list[tuple[int, int, float]]:
+    """Lasting jumps between close readings: the last index before, the first after, the size."""
+    if len(mm) < 12:
+        return []
+    gaps, moves = np.maximum(np.diff(np.log10(time_min)), 1e-9), np.diff(mm)
+    expected = running_median(moves / gaps, 4) * gaps
+    excess = moves - expected
+    padded = np.pad(gaps, 1, constant_values=np.inf)
+    dense = sliding_window_view(padded, 3).max(axis=1) < _DENSE_CYCLES
+    jumps = np.flatnonzero(dense & (np.abs(excess) > least_mm + 3 * np.abs(expected)))
+    groups = np.split(jumps, np.flatnonzero(np.diff(jumps) > 2) + 1) if len(jumps) else []
+    return [(int(g[0]), int(g[-1]) + 1, float(excess[g[0] : g[-1] + 1].sum())) for g in groups]
+
+
+def first_stuck(time_min: Array, mm: Array, still_mm: float) -> int | None:
+    """Where the gauge stopped dead, more suddenly than consolidation can fade; else None."""
+    left_mm = np.abs(running_median(mm, 1) - np.median(mm[-3:]))
+    if len(mm) < 6 or left_mm.max() < 20 * still_mm:
+        return None
+    still_mm = max(still_mm, left_mm.max() / 2000)
+    stop = int(np.flatnonzero(left_mm > still_mm)[-1]) + 1
+    if len(mm) - stop < 3 or time_min[-1] < 1.3 * time_min[stop]:
+        return None
+    share = time_min[:stop] / time_min[stop]
+    # Without any creep, what is left to come dies away exponentially.
+    fastest_mm = left_mm.max() * (still_mm / left_mm.max()) ** share
+    sudden = (share > 0.2) & (share < 0.85) & (left_mm[:stop] > 1.7 * fastest_mm + 3 * still_mm)
+    return stop if sudden.any() else None

@@ -1,0 +1,121 @@
+"""Preconsolidation pressure by Casagrande's, Pacheco Silva's and Becker's constructions."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from calc.consolidation.compression import Slope, State
+from calc.consolidation.construction import Undrawable
+from calc.consolidation.terzaghi import Array
+
+_STRAIGHT = 0.75  # a curve that starts at this share of its steepest slope has no knee
+
+
+@dataclass(frozen=True)
+class Casagrande:
+    """`range_kpa` is what other fair choices of the point of greatest curvature would give."""
+
+    stress_kpa: float
+    range_kpa: tuple[float, float]
+    tangent: Slope
+    bisector: Slope
+
+
+@dataclass(frozen=True)
+class Becker:
+    """Work is in kJ/m³. Each line is its work at zero stress, and its slope."""
+
+    stress_kpa: float
+    stresses_kpa: Sequence[float]
+    work: Sequence[float]
+    lines: tuple[tuple[float, float], tuple[float, float]]
+
+
+def casagrande(curve: Sequence[State], virgin: Slope) -> Casagrande:
+    """`curve` is first loading. Angles depend on the scales: the virgin line is drawn at 45°."""
+    x, y = np.array([(each.log_stress, each.level) for each in curve]).T
+    if len(curve) < 4:
+        raise Undrawable("It takes four increments of first loading to show where the curve bends.")
+    slopes = -np.diff(y) / np.diff(x)
+    before = int((x[1:-1] <= virgin.start.log_stress + 1e-9).sum())
+    if before == 0 or slopes[:before].min() > _STRAIGHT * virgin.index:
+        raise Undrawable(
+            "The curve has no knee: it is steep from the start, so any preconsolidation "
+            f"pressure is near or below {curve[0].stress_kpa:.3g} kPa."
+        )
+    angles, lengths = (
+        np.arctan(slopes / virgin.index),
+        np.hypot(np.diff(x), np.diff(y) / virgin.index),
+    )
+    curvature = np.maximum(np.diff(angles) / (lengths[1:] + lengths[:-1]), 0)[:before]
+    knots, most = x[1 : before + 1], int(curvature.argmax())
+    # The sharpest bend lies between stresses, towards the neighbour that also bends.
+    weights = curvature**4 * (np.abs(np.arange(before) - most) <= 1)
+    knee = float(weights @ knots / weights.sum())
+    stress_kpa, tangent, bisector = _bisected(x, y, knee, virgin)
+    others = [knee - 0.12, knee + 0.12, *knots[curvature > 0.7 * curvature[most]]]
+    found = [stress_kpa, *(_bisected(x, y, float(each), virgin)[0] for each in others)]
+    if not curve[0].stress_kpa < stress_kpa < curve[-1].stress_kpa:
+        raise Undrawable("The bisector meets the virgin line outside the stresses of the test.")
+    return Casagrande(stress_kpa, (min(found), max(found)), tangent, bisector)
+
+
+def _bisected(x: Array, y: Array, knee: float, virgin: Slope) -> tuple[float, Slope, Slope]:
+    level = _level(x, y, knee)
+    point, slope = State(10**knee, level), (_level(x, y, knee - 1e-3) - level) / 1e-3
+    half = virgin.index * math.tan(math.atan(slope / virgin.index) / 2)
+    cycles = (virgin.level_at(point.stress_kpa) - level) / (virgin.index - half)
+    reach_kpa = 10 ** (knee + min(max(cycles, 0), 3) + 0.3)
+    lines = Slope(point, reach_kpa, slope), Slope(point, reach_kpa, half)
+    return 10 ** (knee + min(cycles, 9)), *lines
+
+
+def _level(x: Array, y: Array, log_stress: float) -> float:
+    """On a smooth curve through the points (cubic Hermite)."""
+    at = min(max(int(np.searchsorted(x, log_stress)) - 1, 0), len(x) - 2)
+    width, slopes = x[at + 1] - x[at], np.gradient(y, x)
+    u = (log_stress - x[at]) / width
+    bow = (1 - u) * slopes[at] - u * slopes[at + 1]
+    return float(y[at] + u * u * (3 - 2 * u) * (y[at + 1] - y[at]) + u * (1 - u) * width * bow)
+
+
+def pacheco_silva(curve: Sequence[State], virgin: Slope, initial_level: float) -> float:
+    """From the initial level across to the virgin line, down to the curve, and across again."""
+    first_kpa = virgin.stress_at(initial_level)
+    if first_kpa < curve[0].stress_kpa:
+        level = float(
+            np.interp(first_kpa, [0, curve[0].stress_kpa], [initial_level, curve[0].level])
+        )
+    else:
+        x, y = np.array([(each.log_stress, each.level) for each in curve]).T
+        level = _level(x, y, min(math.log10(first_kpa), x[-1]))
+    return virgin.stress_at(level)
+
+
+def becker(curve: Sequence[State], virgin: Slope, knee_kpa: float) -> Becker:
+    """Work done against stress is straight before and after yield.
+
+    Here each `level` is in proportion to the height, and `curve` starts before the first load.
+    """
+    stresses = np.array([each.stress_kpa for each in curve])
+    steps = (
+        (a.stress_kpa + b.stress_kpa) / 2 * math.log(a.level / b.level) for a, b in pairwise(curve)
+    )
+    work = np.cumsum([0.0, *steps])
+    early = np.flatnonzero(stresses <= 0.75 * knee_kpa)
+    early = early if len(early) > 1 else np.arange(2)
+    late = np.flatnonzero(stresses >= 0.999 * virgin.start.stress_kpa)
+    late = late[: max(3, int((stresses[late] <= virgin.to_kpa).sum()))]
+    (early_slope, early_at_0), (late_slope, late_at_0) = (
+        np.polyfit(stresses[part], work[part], 1).tolist() for part in (early, late)
+    )
+    if late_slope < 1.2 * early_slope or late_at_0 >= early_at_0:
+        raise Undrawable("The work done shows no change of slope.")
+    stress_kpa = (early_at_0 - late_at_0) / (late_slope - early_slope)
+    if stress_kpa > stresses[-1]:
+        raise Undrawable("The two lines of work meet beyond the stresses of the test.")
+    lines = (early_at_0, early_slope), (late_at_0, late_slope)
+    return Becker(stress_kpa, stresses.tolist(), work.tolist(), lines)

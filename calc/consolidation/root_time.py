@@ -1,0 +1,58 @@
+"""Taylor's root-time construction."""
+
+import math
+
+import numpy as np
+
+from calc.consolidation.construction import (
+    Construction,
+    Line,
+    Span,
+    Undrawable,
+    between,
+    crossing,
+    fit_lines,
+    range_about,
+    spread_of,
+)
+from calc.consolidation.drawing import Drawing
+
+STRETCH = 1.15
+_FROM_CYCLES, _TO_CYCLES = -1.0, 0.1  # about t50: from 16% to 56% consolidation
+
+
+def root_time(drawing: Drawing, window: Span | None = None) -> Construction:
+    line, x = drawing.line, drawing.line.log_t
+    if window is None:
+        low = np.maximum(drawing.log_t50 + _FROM_CYCLES + line.choices(1, -0.4, 0.4), x[0])
+        high = np.maximum(drawing.log_t50 + _TO_CYCLES + line.choices(2, -0.25, 0.15), low + 0.25)
+        if drawing.readings_within(x[0], drawing.log_t50 + 0.2) < 2:
+            raise Undrawable("No straight early part: fewer than two readings come before 60%.")
+    else:
+        low, high = drawing.bounds(window)
+    root_t = 10 ** (x / 2)
+    d0, slope = fit_lines(root_t, line.rows, between(x, low, high) * root_t)
+    if slope[0] <= 0:
+        raise Undrawable("The early readings do not move in the direction of the increment.")
+    above = line.rows - d0[:, None] - slope[:, None] / STRETCH * root_t
+    log_t90 = crossing(x, np.where(x > (low + high)[:, None] / 2, above, np.abs(above) + 1e-12))
+    if math.isnan(log_t90[0]):
+        raise Undrawable(
+            "The 1.15 line never cuts the curve: the readings end during primary consolidation."
+        )
+    if window is None and log_t90[0] > x[-1] - 0.1:
+        raise Undrawable("The readings end too soon after 90% consolidation to confirm it.")
+    t90, start, d90 = float(10 ** log_t90[0]), float(d0[0]), line.at(log_t90[0])
+    d100 = start + (d90 - start) / 0.9
+    # Taylor's 1.15 is itself 1.5% short on t90, and creep before t90 lengthens it.
+    allowance = 0.025 + 0.5 * drawing.creep_share
+    spread = math.hypot(spread_of(log_t90), allowance)
+    lines = (
+        Line("Early straight line", ((0, start), (t90, start + STRETCH * (d90 - start)))),
+        Line("1.15 line", ((0, start), (1.21 * t90, start + 1.1 * (d90 - start)))),
+    )
+    return Construction(
+        *(t90, range_about(t90, spread, drawing.zero_doubt_min), d90, start, d100),
+        lines=lines,
+        windows={"root_time": window or (float(10 ** low[0]), float(10 ** high[0]))},
+    )

@@ -1,0 +1,195 @@
+"""The compression curve's results and plots: Cc, Cr, preconsolidation pressure and OCR."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from calc.consolidation import preconsolidation
+from calc.consolidation.compression import Slope, State, first_loading, unloadings, virgin_line
+from calc.consolidation.construction import Undrawable
+from daq.methods.consolidation.columns import METHODS, method_title
+from daq.methods.consolidation.ledger import Entry, Level, strain_between
+from daq.methods.consolidation.specimen import Specimen
+from daq.result import Axis, Cell, Column, Plot, Trace, Value, number_text
+
+_STRESS = Axis("Stress", "kPa", "log")
+_NO_VOID_RATIO = "Needs void ratios: add the dry mass."
+_COLUMNS = (
+    Column("compression_index", "Compression index Cc"),
+    Column("recompression_index", "Recompression index Cr", figures=2),
+    Column("swelling_index", "Swelling index Cs", figures=2),
+    Column("preconsolidation_kpa", "Preconsolidation, Casagrande", "kPa"),
+    Column("preconsolidation_range_kpa", "  by other fair lines", "kPa"),
+    Column("preconsolidation_becker_kpa", "  by Becker's work method", "kPa"),
+    Column("preconsolidation_pacheco_silva_kpa", "  by Pacheco Silva", "kPa"),
+    Column("ocr", "Overconsolidation ratio", figures=2),
+    Column("curve_basis", "Compression curve at"),
+)
+
+
+@dataclass
+class Compression:
+    """A state's level is its void ratio, or without one its height as a share of the first."""
+
+    by_void_ratio: bool
+    initial: State | None
+    states: list[State]
+    found: dict[str, tuple[Cell, str]] = field(default_factory=dict)
+    traces: list[Trace] = field(default_factory=list)
+    other_plots: list[Plot] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)
+
+    @property
+    def values(self) -> list[Value]:
+        return [Value(each, *self.found.get(each.key, (None, ""))) for each in _COLUMNS]
+
+    @property
+    def plots(self) -> list[Plot]:
+        shown = [each for each in self.states if each.stress_kpa > 0]
+        if not shown:
+            return []
+        curve = self.trace("Increments", "joined", *((s.stress_kpa, s.level) for s in shown))
+        level = Axis("Void ratio") if self.by_void_ratio else Axis("Strain", "%", inverted=True)
+        caption = f"At the {self.found['curve_basis'][0]}."
+        plot = Plot(
+            "compression", "Compression curve", _STRESS, level, [curve, *self.traces], None, caption
+        )
+        return [plot, *self.other_plots]
+
+    def trace(self, label: str, style: str, *points: tuple[float, float]) -> Trace:
+        y = [level if self.by_void_ratio else 100 * (1 - level) for _, level in points]
+        return Trace(label, [stress for stress, _ in points], y, style)  # type: ignore[arg-type]
+
+    def draw(self, label: str, line: Slope, from_kpa: float, to_kpa: float) -> None:
+        ends = ((stress, line.level_at(stress)) for stress in (from_kpa, to_kpa))
+        self.traces.append(self.trace(label, "construction", *ends))
+
+    def slope(self, key: str, line: Slope, note: str) -> None:
+        span = f"{line.start.stress_kpa:.4g} to {line.to_kpa:.4g} kPa"
+        self.found[key] = (
+            (line.index, f"{note}, {span}.") if self.by_void_ratio else (None, _NO_VOID_RATIO)
+        )
+
+
+def compression_of(specimen: Specimen, entries: Sequence[Entry]) -> Compression:
+    test, sheet = _curve(specimen, entries), specimen.sheet
+    test.found["curve_basis"] = sheet.curve.replace("-", " "), ""
+    if loops := unloadings(test.states):
+        test.slope("recompression_index", loops[0], "First unloading")
+        test.slope("swelling_index", loops[-1], "Last unloading")
+    else:
+        test.found["recompression_index"] = None, "The specimen has not been unloaded."
+    try:
+        virgin = virgin_line(test.states, sheet.virgin_range_kpa)
+    except Undrawable as reason:
+        test.found["compression_index"] = test.found["preconsolidation_kpa"] = None, str(reason)
+        return test
+    test.slope("compression_index", virgin, "Fitted" if sheet.virgin_range_kpa else "Steepest part")
+    _yield(test, virgin, sheet.in_situ_stress_kpa)
+    return test
+
+
+def _curve(specimen: Specimen, entries: Sequence[Entry]) -> Compression:
+    sheet, settled = specimen.sheet, [each for each in entries if each.settled]
+    origin = Level(sheet.height_mm, specimen.initial_void_ratio)
+    by_void_ratio = origin.void_ratio is not None or any(each.end.void_ratio for each in settled)
+
+    def states(stress_kpa: float, level: Level) -> list[State]:
+        strain = strain_between(origin, level)
+        value = level.void_ratio if by_void_ratio else None if strain is None else 1 - strain
+        return [] if value is None else [State(stress_kpa, value)]
+
+    test = Compression(by_void_ratio, next(iter(states(sheet.seating_kpa, origin)), None), [])
+    test.states += states(sheet.seating_kpa, origin)
+    primary = sheet.curve == "end-of-primary"
+    for each in settled:
+        level = each.end_of_primary if primary and each.end_of_primary else each.end
+        test.states += states(each.link.observed.stress_kpa, level)
+    if primary and (left := [e.link.observed.number for e in settled if not e.end_of_primary]):
+        test.cautions.append(
+            f"No end of primary was found for increment {', '.join(map(str, left))}: the "
+            "compression curve uses the last reading there."
+        )
+    return test
+
+
+def _yield(test: Compression, virgin: Slope, in_situ_kpa: float | None) -> None:
+    curve = first_loading(test.states)
+    try:
+        knee = preconsolidation.casagrande(curve, virgin)
+    except Undrawable as reason:
+        test.found["preconsolidation_kpa"] = None, str(reason)
+        test.draw("Virgin line", virgin, curve[0].stress_kpa, curve[-1].stress_kpa)
+        return
+    stress_kpa, point, reach_kpa = knee.stress_kpa, knee.tangent.start, knee.tangent.to_kpa
+    test.draw("Virgin line", virgin, stress_kpa / 1.6, min(2 * virgin.to_kpa, curve[-1].stress_kpa))
+    test.draw("", Slope(point, reach_kpa, 0), point.stress_kpa, reach_kpa)
+    test.draw("", knee.tangent, point.stress_kpa / 1.6, reach_kpa)
+    test.draw("", knee.bisector, point.stress_kpa, reach_kpa)
+    label = f"σ'p = {number_text(stress_kpa)} kPa"
+    test.traces.append(test.trace(label, "pick", (stress_kpa, virgin.level_at(stress_kpa))))
+    test.found["preconsolidation_kpa"] = stress_kpa, ""
+    test.found["preconsolidation_range_kpa"] = knee.range_kpa, ""
+    test.found["ocr"] = (
+        (stress_kpa / in_situ_kpa, "") if in_situ_kpa else (None, "Needs in_situ_stress.")
+    )
+    if curve[-1].stress_kpa < 4 * stress_kpa:
+        test.cautions.append(
+            "The greatest stress is less than four times the preconsolidation pressure, so the "
+            "virgin line may not have been reached: Cc and that pressure may both be too low."
+        )
+    _other_methods(test, curve, virgin, stress_kpa)
+
+
+def _other_methods(test: Compression, curve: list[State], virgin: Slope, knee_kpa: float) -> None:
+    silva_key, becker_key = "preconsolidation_pacheco_silva_kpa", "preconsolidation_becker_kpa"
+    if test.initial is None:
+        test.found[silva_key] = None, "Needs initial_void_ratio."
+    else:
+        test.found[silva_key] = (
+            preconsolidation.pacheco_silva(curve, virgin, test.initial.level),
+            "",
+        )
+        curve = [test.initial, *curve] if test.initial.stress_kpa < curve[0].stress_kpa else curve
+    heights = [State(each.stress_kpa, each.level + test.by_void_ratio) for each in curve]
+    try:
+        work = preconsolidation.becker(heights, virgin, knee_kpa)
+    except Undrawable as reason:
+        test.found[becker_key] = None, str(reason)
+    else:
+        test.found[becker_key] = work.stress_kpa, ""
+        test.other_plots.append(_work_plot(work, virgin.to_kpa))
+    found = [test.found[key][0] for key in (silva_key, becker_key)]
+    stresses = [knee_kpa, *(each for each in found if isinstance(each, float))]
+    if max(stresses) > 1.5 * min(stresses):
+        test.cautions.append(
+            f"The constructions for preconsolidation pressure disagree ({min(stresses):.0f} to "
+            f"{max(stresses):.0f} kPa). The knee is rounded, as it is in a disturbed specimen."
+        )
+
+
+def _work_plot(work: preconsolidation.Becker, to_kpa: float) -> Plot:
+    count = sum(each <= 2.01 * to_kpa for each in work.stresses_kpa)
+    traces = [Trace("First loading", work.stresses_kpa[:count], work.work[:count], "joined")]
+    spans = (0.0, 2 * work.stress_kpa), (0.6 * work.stress_kpa, work.stresses_kpa[count - 1])
+    for (at_0, slope), span in zip(work.lines, spans, strict=True):
+        traces.append(Trace("", span, [at_0 + slope * each for each in span], "construction"))
+    label, (at_0, slope) = f"σ'p = {number_text(work.stress_kpa)} kPa", work.lines[0]
+    traces.append(Trace(label, [work.stress_kpa], [at_0 + slope * work.stress_kpa], "pick"))
+    return Plot("work", "Work done (Becker)", Axis("Stress", "kPa"), Axis("Work", "kJ/m³"), traces)
+
+
+def cv_plots(entries: Sequence[Entry]) -> list[Plot]:
+    traces = []
+    loaded = [e for e in entries if e.link.direction == "loading"]
+    for method in METHODS:
+        cells = (
+            (e.link.observed.stress_kpa, e.row.get(f"{method}.cv_m2_per_year")) for e in loaded
+        )
+        if points := [(stress, cv) for stress, cv in cells if isinstance(cv, float)]:
+            traces.append(
+                Trace(
+                    method_title(method), [p[0] for p in points], [p[1] for p in points], "joined"
+                )
+            )
+    title = "Coefficient of consolidation, first loading"
+    return [Plot("cv", title, _STRESS, Axis("cv", "m²/yr", "log"), traces)] if traces else []

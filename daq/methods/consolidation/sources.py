@@ -1,0 +1,233 @@
+"""Gathers each increment's readings, from a sheet and its files or from a stored run."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from calc.consolidation.screening import minutes
+from calc.consolidation.terzaghi import Array
+from daq.alarms.kinds import DOUBTS
+from daq.errors import InputError
+from daq.exchange.tables import IncrementTable, Layout, read_increments
+from daq.methods.consolidation.sheet import ConsolidationSheet, IncrementRow, stress_kpa
+from daq.recording import Recording, Stage
+
+NOTE, WARNING = "reading_note", "reading_warning"  # kinds of event that keep the reader's words
+_MOST_LISTED = 5
+
+
+@dataclass(frozen=True)
+class StoredStage:
+    stress_kpa: float
+    elapsed_s: Array
+    value_mm: Array
+
+
+@dataclass(frozen=True)
+class StoredForm:
+    """All that a sheet's files hold, so that its stored run never needs them again."""
+
+    stages: Sequence[StoredStage]
+    events: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Observed:
+    """One increment as it was read. `row` is what the sheet says about it."""
+
+    number: int
+    stress_kpa: float
+    time_min: Array
+    mm: Array
+    row: IncrementRow
+    recorded: bool = False
+    running: bool = False
+    zero_doubt_min: float = 0.0
+    temperature_c: float | None = None
+    warnings: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Observations:
+    increments: Sequence[Observed]
+    direction: str | None = None
+    travel_mm: tuple[float, float] | None = None
+    notes: Sequence[str] = field(default_factory=list)
+
+
+def stored_form(sheet: ConsolidationSheet, folder: Path) -> StoredForm:
+    shared = _read(sheet, folder, sheet.readings, None) if sheet.readings else []
+    rows = sheet.increments or [IncrementRow() for _ in shared]
+    if shared and len(shared) != (wanted := sum(not row.ends for row in rows)):
+        raise InputError(
+            f"{sheet.readings} holds {len(shared)} increments, but the sheet lists {wanted} "
+            "without readings of their own. Give one [[increment]] for each."
+        )
+    stages, events, tables = [], [], iter(shared)
+    for number, row in enumerate(rows, 1):
+        try:
+            table = _table_of(sheet, row, folder) if row.ends or not shared else next(tables)
+            stress = stress_kpa(sheet, row.load) if row.load else table.stress_kpa
+            if stress is None:
+                raise InputError('the key stress is missing. Add it, as stress = "50 kPa".')
+        except InputError as error:
+            raise InputError(f"increment[{number}]: {error}") from None
+        order = np.argsort(table.time_min, kind="stable")
+        elapsed_s = (table.time_min[order] * 60).round(6)
+        stages.append(StoredStage(stress, elapsed_s, table.deformation_mm[order]))
+        events += [(NOTE, f"{_prefix(number)}{each}") for each in table.notes]
+        events += [(WARNING, f"{_prefix(number)}{each}") for each in table.warnings]
+    return StoredForm(stages, events)
+
+
+def _prefix(number: int) -> str:
+    return f"Increment {number}. "
+
+
+def _table_of(sheet: ConsolidationSheet, row: IncrementRow, folder: Path) -> IncrementTable:
+    if not row.ends:
+        raise InputError("give readings, final_reading, settlement, height or void_ratio.")
+    if not isinstance(row.readings, str):
+        elapsed_s, mm = np.array(sheet.typed_readings(row)).reshape(-1, 2).T
+        if row.readings is not None and not len(mm):
+            raise InputError("readings is empty. Fill it in, or give final_reading instead.")
+        disordered = ["The readings are not in order of time, and were sorted: check the times."]
+        return IncrementTable(
+            elapsed_s / 60, mm, warnings=disordered * bool((np.diff(elapsed_s) < 0).any())
+        )
+    tables = _read(sheet, folder, row.readings, row.layout)
+    if len(tables) > 1:
+        raise InputError(
+            f"{row.readings} holds {len(tables)} increments. Choose one, as layout = "
+            "{ stage = 1 }, or name the file once at the top of the sheet."
+        )
+    return tables[0]
+
+
+def _read(
+    sheet: ConsolidationSheet, folder: Path, name: str, own: Layout | None
+) -> list[IncrementTable]:
+    layout = own.over(sheet.layout) if own and sheet.layout else own or sheet.layout
+    return read_increments(folder / name.replace("\\", "/"), layout)
+
+
+def observe(sheet: ConsolidationSheet, folder: Path, recording: Recording | None) -> Observations:
+    if recording is not None and recording.run.plan is not None:
+        return _recorded(sheet, recording)
+    if recording is not None and recording.stages:
+        form = _imported(sheet, recording)
+    else:
+        form = stored_form(sheet, folder)
+    if not form.stages:
+        raise InputError(
+            "this sheet has no readings. Add an [[increment]] for each load, or record the test "
+            "with `soildaq start`."
+        )
+    increments = []
+    for number, stage in enumerate(form.stages, 1):
+        row, prefix = _row(sheet, number), _prefix(number)
+        said = [text for kind, text in form.events if kind == WARNING and text.startswith(prefix)]
+        increments.append(
+            Observed(
+                *(number, stage.stress_kpa, stage.elapsed_s / 60, stage.value_mm, row),
+                temperature_c=_first(row.temperature_c, sheet.temperature_c),
+                warnings=[text.removeprefix(prefix) for text in said],
+            )
+        )
+    return Observations(increments, sheet.direction, None, _notes(form.events))
+
+
+def _notes(events: Sequence[tuple[str, str]]) -> list[str]:
+    """A note that several files share is given once."""
+    numbers: dict[str, list[str]] = {}
+    for kind, text in events:
+        if kind == NOTE:
+            number, _, note = text.removeprefix("Increment ").partition(". ")
+            numbers.setdefault(note, []).append(number)
+    return [f"Increment{'s' * (len(n) > 1)} {', '.join(n)}. {note}" for note, n in numbers.items()]
+
+
+def _row(sheet: ConsolidationSheet, number: int) -> IncrementRow:
+    return sheet.increments[number - 1] if number <= len(sheet.increments) else IncrementRow()
+
+
+def _first(*values: float | None) -> float | None:
+    return next((each for each in values if each is not None), None)
+
+
+def _stored(sheet: ConsolidationSheet, recording: Recording, stage: Stage) -> StoredStage:
+    """The sheet's stress outranks the stage's, so that a mistyped load can be corrected."""
+    load = _row(sheet, stage.number).load
+    stress = stress_kpa(sheet, load) if load else stage.stress_kpa or 0.0
+    if (series := recording.series.get((stage.number, "displacement"))) is None:
+        return StoredStage(stress, np.empty(0), np.empty(0))
+    return StoredStage(stress, series.elapsed_s, series.value)
+
+
+def _imported(sheet: ConsolidationSheet, recording: Recording) -> StoredForm:
+    stages = [_stored(sheet, recording, stage) for stage in recording.stages]
+    return StoredForm(stages, [(event.kind, event.message) for event in recording.events])
+
+
+def _recorded(sheet: ConsolidationSheet, recording: Recording) -> Observations:
+    increments = []
+    begun = [stage for stage in recording.stages if stage.zero_s is not None]
+    for stage in begun:
+        stored, row = _stored(sheet, recording, stage), _row(sheet, stage.number)
+        logged_c = _logged_temperature(recording, stage)
+        increments.append(
+            Observed(
+                *(stage.number, stored.stress_kpa, stored.elapsed_s / 60, stored.value_mm, row),
+                recorded=True,
+                running=stage is begun[-1] and recording.run.finished_s is None,
+                zero_doubt_min=stage.zero_doubt_s / 60,
+                temperature_c=_first(row.temperature_c, logged_c, sheet.temperature_c),
+                warnings=[*_zero_doubts(stage), *_missed(stage), *_alarms(recording, stage)],
+            )
+        )
+    gauges = [each.details for each in recording.channels if each.role == "displacement"]
+    direction = next((each["direction"] for each in gauges if each.get("direction")), None)
+    limits = next((each["limits"] for each in reversed(gauges) if each.get("limits")), None)
+    travel_mm = (float(limits[0]), float(limits[1])) if limits else None
+    notes = [] if begun else ["No load has gone on yet."]
+    return Observations(increments, sheet.direction or direction, travel_mm, notes)
+
+
+def _logged_temperature(recording: Recording, stage: Stage) -> float | None:
+    """A median, which passes over a probe's start-up value."""
+    if (series := recording.series.get((stage.number, "temperature"))) is None:
+        return None
+    liquid = series.value[(series.value > 0) & (series.value < 80)]
+    return float(np.median(liquid)) if len(liquid) else None
+
+
+def _zero_doubts(stage: Stage) -> list[str]:
+    doubt = f"may be out by {minutes(stage.zero_doubt_s / 60)} either way"
+    if stage.zero_source == "estimated":
+        return [
+            f"The load went on unseen, so time zero is an estimate and {doubt}. If you know the "
+            "true time, set it with `soildaq override zero`."
+        ]
+    if stage.zero_source == "entered":
+        return [f"Time zero was typed in afterwards, and {doubt}."]
+    return [f"Time zero {doubt}."] if stage.zero_doubt_s > 2 else []
+
+
+def _missed(stage: Stage) -> list[str]:
+    by_cause: dict[str, list[str]] = {}
+    for slot in stage.slots:
+        if slot.role == "displacement" and slot.status == "missed" and not slot.waived:
+            by_cause.setdefault(slot.cause or "", []).append(minutes(slot.due_s / 60))
+    return [
+        f"Missed scheduled reading{'s' * (len(times) > 1)} at {', '.join(times)}. {cause}".strip()
+        for cause, times in by_cause.items()
+    ]
+
+
+def _alarms(recording: Recording, stage: Stage) -> list[str]:
+    from_s, until_s = stage.zero_s or 0.0, math.inf if stage.until_s is None else stage.until_s
+    said = (e.message for e in recording.events if e.kind in DOUBTS and from_s <= e.at_s < until_s)
+    return list(dict.fromkeys(said))[:_MOST_LISTED]

@@ -1,0 +1,155 @@
+"""`soildaq override`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from daq.errors import InputError
+from tui.commands._decisions import WhoOption, WhyOption
+from tui.commands._options import (
+    DEFAULT_LAB,
+    RESULTS,
+    DbOption,
+    JsonOption,
+    LabOption,
+    RunArgument,
+    database_path,
+    print_json,
+)
+
+PANEL = RESULTS
+command = typer.Typer(
+    no_args_is_help=True,
+    help="Overrule the analysis of an increment. Readings never change, and `undo` takes it back.",
+)
+
+Stage = Annotated[int, typer.Argument(metavar="INCREMENT", help="Its number, from 1.")]
+Time = Annotated[str, typer.Argument(metavar="TIME", help="As plotted, such as 4min or 15s.")]
+_WINDOWS = {"root": "root_time", "log": "log_time", "tangent": "log_time", "fit": "curve_fit"}
+_SIGNED = {"ignore_unknown_options": True}  # so that -5s is a time
+
+
+def _seconds(text: str) -> float:
+    from daq.quantities import TIME, parse_quantity
+
+    return 0.0 if text.strip() == "0" else parse_quantity(text, TIME)
+
+
+def _decide(
+    lab: Path, db: Path | None, run: str, kind: str, values: dict[str, Any], why: str, who: str
+) -> None:
+    from daq.control import Control
+    from daq.methods.consolidation.review import decide, review_stage
+    from daq.store.archive import Archive
+    from tui.render import show
+
+    database = database_path(lab, db)
+    show(decide(Control(lab, database), run, kind, values, why, who))
+    with Archive(database) as archive:
+        result = review_stage(archive.recording(run), values["stage"]).result
+    show(*(f"Now, by {plot.key.replace('_', ' ')}: {plot.caption}" for plot in result.plots))
+
+
+@command.command()
+def exclude(
+    run: RunArgument,
+    stage: Stage,
+    time: Time,
+    why: WhyOption,
+    until: Annotated[str | None, typer.Argument(metavar="[UNTIL]", help="Ends a span.")] = None,
+    who: WhoOption = "",
+    lab: LabOption = DEFAULT_LAB,
+    db: DbOption = None,
+) -> None:
+    """Leave one reading, or a span of them, out of the fits."""
+    from daq.methods.consolidation.review import review_stage
+    from daq.store.archive import Archive
+
+    with Archive(database_path(lab, db)) as archive:
+        review = review_stage(archive.recording(run), stage)
+    values = review.typed_exclusion(_seconds(time), None if until is None else _seconds(until))
+    _decide(lab, db, run, "exclude", values, why, who)
+
+
+@command.command(context_settings=_SIGNED)
+def zero(
+    run: RunArgument,
+    stage: Stage,
+    time: Annotated[
+        str, typer.Argument(metavar="TIME", help="After the recorded zero: 4s, -2min, or 0.")
+    ],
+    why: WhyOption,
+    who: WhoOption = "",
+    lab: LabOption = DEFAULT_LAB,
+    db: DbOption = None,
+) -> None:
+    """Say when the load really went on."""
+    _decide(lab, db, run, "time_zero", {"stage": stage, "at_s": _seconds(time)}, why, who)
+
+
+@command.command()
+def window(
+    run: RunArgument,
+    stage: Stage,
+    line: Annotated[
+        str, typer.Argument(metavar="LINE", help="root-time, log-time, secondary or curve-fit.")
+    ],
+    time: Time,
+    until: Annotated[str, typer.Argument(metavar="UNTIL", help="The window's end.")],
+    why: WhyOption,
+    who: WhoOption = "",
+    lab: LabOption = DEFAULT_LAB,
+    db: DbOption = None,
+) -> None:
+    """Choose the readings that a line or the fitted curve goes through."""
+    method = _WINDOWS.get(line.lower(), line)
+    values = {"stage": stage, "method": method, "from_s": _seconds(time), "to_s": _seconds(until)}
+    _decide(lab, db, run, "window", values, why, who)
+
+
+@command.command(context_settings=_SIGNED)
+def pick(
+    run: RunArgument,
+    stage: Stage,
+    point: Annotated[str, typer.Argument(metavar="POINT", help="t90, t50, d0 or d100.")],
+    value: Annotated[str, typer.Argument(metavar="VALUE", help="As plotted: 5.5min or 0.42mm.")],
+    why: WhyOption,
+    who: WhoOption = "",
+    lab: LabOption = DEFAULT_LAB,
+    db: DbOption = None,
+) -> None:
+    """Put your own t90, t50, d0 or d100 in place of the automatic one."""
+    from daq.quantities import LENGTH, parse_quantity
+
+    point = point.lower()
+    values: dict[str, Any] = {
+        "stage": stage,
+        "method": "root_time" if point == "t90" else "log_time",
+    }
+    if point in ("t90", "t50"):
+        values["time_s"] = _seconds(value)
+    elif point in ("d0", "d100"):
+        values[f"{point}_mm"] = parse_quantity(value, LENGTH)
+    else:
+        raise InputError(f"'{point}' cannot be picked. Choose from: t90, t50, d0, d100.")
+    _decide(lab, db, run, "pick", values, why, who)
+
+
+@command.command("list")
+def list_(
+    run: RunArgument, lab: LabOption = DEFAULT_LAB, db: DbOption = None, as_json: JsonOption = False
+) -> None:
+    """Every amendment of a run: what, who, when and why."""
+    from daq.methods.consolidation.decisions import describe, signed
+    from daq.store.archive import Archive
+    from tui.render import show
+
+    with Archive(database_path(lab, db)) as archive:
+        amendments = archive.amendments(archive.run(run))
+    if as_json:
+        keys = ("id", "kind", "values", "who", "utc", "why", "undone")
+        print_json([{k: getattr(a, k) for k in keys} | {"text": describe(a)} for a in amendments])
+    else:
+        lines = [f"{'(Undone) ' * each.undone}{signed(each)}" for each in amendments]
+        show(*lines or [f"{run} has no amendments."])
