@@ -1,60 +1,100 @@
 """A small simulated laboratory, and the lab file that points at it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import tomli_w
 
+from simulators.balances import BALANCES
 from simulators.bench import Bench
+from simulators.cable import Cable
 from simulators.consolidometer import Clay, Gauge, MeasuredClay, room_temperature_c
+from simulators.device import Device, Source
 from simulators.mitutoyo import MitutoyoInterface
 from simulators.modbus import ModbusLine, Register
 
 
 @dataclass
 class Laboratory:
-    """`sockets` puts serial instruments on loopback sockets instead of ptys."""
+    """`sockets` puts serial instruments on loopback sockets instead of ptys.
+
+    Each `add_` method gives a station one instrument, and returns the instrument's name. Further
+    keywords go into the instrument's table in the lab file.
+    """
 
     bench: Bench
     sockets: bool = False
     instruments: dict[str, dict[str, Any]] = field(default_factory=dict)
     stations: dict[str, dict[str, Any]] = field(default_factory=dict)
+    tables: dict[str, dict[str, Any]] = field(default_factory=dict)
+    devices: dict[str, Any] = field(default_factory=dict)
+    _cables: dict[str, Cable] = field(default_factory=dict)
 
-    def dial_station(self, name: str, specimen: Clay | MeasuredClay) -> None:
+    def connect(self, name: str, device: Device, tcp: bool = False, **keys: Any) -> str:
+        """Put any device on a port of its own, at no station. `tcp` is for Modbus TCP."""
+        if tcp or self.sockets:
+            port = self.bench.loopback(device, "tcp" if tcp else "socket")
+        else:
+            port = self.bench.serial(device)
+        self.devices[name], self._cables[name] = device, self.bench.cable(port)
+        self.instruments[name] = {"driver": keys["driver"], "port": port} | keys
+        return name
+
+    def cable(self, instrument: str) -> Cable:
+        return self._cables[instrument]
+
+    def add_balance(
+        self,
+        station: str,
+        grams: Source,
+        driver: str = "mt-sics",
+        decimals: int = 3,
+        stable: Callable[[float], bool] | None = None,
+        **keys: Any,
+    ) -> str:
+        balance = BALANCES[driver](grams, decimals, stable=stable)
+        name = self.connect(f"{station}-balance", balance, driver=driver, **keys)
+        return self._wire(station, "balance", name)
+
+    def add_gauge(self, station: str, mm: Source, name: str = "", **keys: Any) -> str:
+        keys = {"driver": "mitutoyo", "unit": "mm", "interval": "0.1 s"} | keys
+        name = self.connect(name or f"{station}-displacement", MitutoyoInterface(mm), **keys)
+        return self._wire(station, "displacement", name)
+
+    def add_level(self, station: str, mm: Source, **keys: Any) -> str:
+        name = self._module(f"{station}-level", Register(0, mm, 0.01, ">i"), "mm", keys)
+        return self._wire(station, "level", name)
+
+    def add_thermometer(self, station: str, deg_c: Source, name: str = "", **keys: Any) -> str:
+        name = self._module(name or f"{station}-temperature", Register(0, deg_c, 0.1), "degC", keys)
+        return self._wire(station, "temperature", name)
+
+    def dial_station(self, name: str, specimen: Clay | MeasuredClay, **keys: Any) -> None:
         """An oedometer with a Mitutoyo gauge, and a thermometer on Modbus RTU."""
-        serial = self.bench.loopback if self.sockets else self.bench.serial
-        self.instruments[f"{name}-dial"] = {
-            "driver": "mitutoyo",
-            "port": serial(MitutoyoInterface(Gauge(specimen, seed=len(self.stations)))),
-            "unit": "mm",
-            "interval": "0.1 s",
-        }
-        self.instruments[f"{name}-thermometer"] = {
-            "driver": "modbus",
-            "port": serial(ModbusLine({1: [Register(0, room_temperature_c, 0.1)]})),
-            "register": 0,
-            "type": "int16",
-            "scale": 0.1,
-            "unit": "degC",
-        }
-        self.stations[name] = {"displacement": f"{name}-dial", "temperature": f"{name}-thermometer"}
+        self.add_gauge(name, Gauge(specimen, seed=len(self.stations)), f"{name}-dial", **keys)
+        self.add_thermometer(name, room_temperature_c, f"{name}-thermometer", **keys)
 
-    def lvdt_station(self, name: str, specimen: Clay | MeasuredClay) -> None:
+    def lvdt_station(self, name: str, specimen: Clay | MeasuredClay, **keys: Any) -> None:
         """An oedometer with an LVDT module on Modbus TCP, whose reading falls as it compresses."""
         gauge = Gauge(specimen, 0.0001, datum_mm=10.0, sign=-1, seed=len(self.stations))
-        module = ModbusLine({1: [Register(0, gauge, 0.0001, ">i")]}, tcp=True)
-        self.instruments[f"{name}-lvdt"] = {
-            "driver": "modbus",
-            "port": self.bench.loopback(module, "tcp"),
-            "register": 0,
-            "type": "int32",
-            "scale": 0.0001,
-            "unit": "mm",
-        }
+        self._module(f"{name}-lvdt", Register(0, gauge, 0.0001, ">i"), "mm", keys, tcp=True)
         self.stations[name] = {"displacement": f"{name}-lvdt", "direction": "falling"}
 
     def write_lab_file(self, path: Path, heading: str = "") -> Path:
-        tables = {"instruments": self.instruments, "stations": self.stations}
+        tables = {"instruments": self.instruments, "stations": self.stations} | self.tables
         path.write_text(heading + tomli_w.dumps(tables), encoding="utf-8")
         return path
+
+    def _module(
+        self, name: str, register: Register, unit: str, keys: dict[str, Any], tcp: bool = False
+    ) -> str:
+        kind = {">h": "int16", ">i": "int32"}[register.format]
+        usual = {"driver": "modbus", "register": 0, "type": kind, "scale": register.scale}
+        line = ModbusLine({1: [register]}, tcp)
+        return self.connect(name, line, tcp, **usual | {"unit": unit} | keys)
+
+    def _wire(self, station: str, role: str, instrument: str) -> str:
+        self.stations.setdefault(station, {})[role] = instrument
+        return instrument

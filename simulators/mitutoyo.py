@@ -1,5 +1,7 @@
 """A Mitutoyo Digimatic interface with a gauge on each of its channels."""
 
+import math
+
 from simulators.device import Source
 
 
@@ -12,6 +14,7 @@ class MitutoyoInterface:
         return b"".join(self._frame(channel, at_s) for channel in channels)
 
     def _frame(self, channel: int, at_s: float) -> bytes:
-        if channel > len(self._gauges):
-            return b"9%d1\r" % channel
-        return b"0%dA%+09.3f\r" % (channel, self._gauges[channel - 1](at_s))
+        value = self._gauges[channel - 1](at_s) if channel <= len(self._gauges) else math.nan
+        if not math.isfinite(value):
+            return b"9%d%d\r" % (channel, 1 if math.isnan(value) else 2)
+        return b"0%dA%+09.3f\r" % (channel, value)

@@ -6,27 +6,44 @@ from dataclasses import dataclass
 
 from simulators.device import Source
 
+ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, ILLEGAL_COUNT, DEVICE_FAILURE = 1, 2, 3, 4
+
 
 @dataclass(frozen=True)
 class Register:
-    """`source / scale`, packed by a `struct` format, in the holding and the input table alike."""
+    """`source / scale`, packed by a `struct` format, in the holding and the input table alike.
+
+    A value that does not fit is sent as the count `no_sensor`, or else as a device failure.
+    """
 
     address: int
     source: Source
     scale: float = 1.0
     format: str = ">h"
+    low_word_first: bool = False
+    no_sensor: int | None = None
+
+    @property
+    def addresses(self) -> range:
+        return range(self.address, self.address + struct.calcsize(self.format) // 2)
 
     def words(self, at_s: float) -> dict[int, bytes]:
         count = self.source(at_s) / self.scale
-        data = struct.pack(self.format, count if "f" in self.format else round(count))
-        return {self.address + i: data[2 * i : 2 * i + 2] for i in range(len(data) // 2)}
+        try:
+            data = struct.pack(self.format, count if self.format[-1] in "fd" else round(count))
+        except (ValueError, OverflowError, struct.error):
+            if self.no_sensor is None:
+                return {}
+            data = struct.pack(self.format, self.no_sensor)
+        words = [data[i : i + 2] for i in range(0, len(data), 2)]
+        return dict(zip(self.addresses, words[:: -1 if self.low_word_first else 1], strict=True))
 
 
 class ModbusLine:
     """`modules` maps each device id to its registers."""
 
     def __init__(self, modules: Mapping[int, Sequence[Register]], tcp: bool = False) -> None:
-        self._modules, self._tcp = modules, tcp
+        self.modules, self._tcp = dict(modules), tcp
         self._buffer = b""
 
     def receive(self, data: bytes, at_s: float) -> bytes:
@@ -47,14 +64,21 @@ class ModbusLine:
 
     def _reply(self, request: bytes, at_s: float) -> bytes:
         device_id, function, first, count = struct.unpack(">BBHH", request)
-        if device_id not in self._modules:
+        if (registers := self.modules.get(device_id)) is None:
             return b""
+        refusal = bytes([device_id, function | 0x80])
         if function not in (3, 4):
-            return bytes([device_id, function | 0x80, 1])
-        words = {k: v for each in self._modules[device_id] for k, v in each.words(at_s).items()}
+            return refusal + bytes([ILLEGAL_FUNCTION])
+        if not 1 <= count <= 125:
+            return refusal + bytes([ILLEGAL_COUNT])
         wanted = range(first, first + count)
+        near = [each for each in registers if first - 4 < each.address < wanted.stop]
+        asked = [each for each in near if each.addresses.stop > first]
+        if not {address for each in asked for address in each.addresses}.issuperset(wanted):
+            return refusal + bytes([ILLEGAL_ADDRESS])
+        words = {address: word for each in asked for address, word in each.words(at_s).items()}
         if not all(address in words for address in wanted):
-            return bytes([device_id, function | 0x80, 2])
+            return refusal + bytes([DEVICE_FAILURE])
         return bytes([device_id, function, 2 * count]) + b"".join(words[a] for a in wanted)
 
 
