@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from daq.capture.entries import Worksheet
 from daq.documents import key_text, read_toml, validate
 from daq.errors import InputError, suggestion
 from daq.limits import with_lab_limits
@@ -93,7 +94,7 @@ class _Reach:
 
     @classmethod
     def of(cls, recording: Recording) -> "_Reach":
-        database: Path | None = getattr(recording, "database", None)
+        database = recording.database
         return cls(database.parent if database else Path(), database)
 
     def entering(self, name: str, **changes: Any) -> "_Reach":
@@ -117,6 +118,11 @@ class _Reach:
         name, values = _as_amended(recording)
         reach = dataclasses.replace(_Reach.of(recording), chain=self.chain).entering(name)
         reading = _Reading(reach, values, name, patient=True)
+        if (procedure := reading.method.procedure) is not None:
+            taken = Worksheet(
+                procedure, recording.run, values, recording.amendments, recording.as_of_s
+            )
+            reading.cautions += taken.doubts()
         return reading.analyze(reading.sheet(), recording)
 
     def follow(self, link: Link) -> tuple[Result, bool]:
@@ -192,7 +198,7 @@ class _Reading:
         found: dict[Place, object] = {}
         waiting: dict[Place, InputError] = {}
         for place, written in links_in(self.values):
-            if place[0] in whole_links(form):
+            if len(place) == 1 and place[0] in whole_links(form):
                 continue
             link = validate(Link, written, self.source, key_text(place))
             try:

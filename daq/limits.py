@@ -86,6 +86,9 @@ class Limits(Form):
     permeability_repeat_pct: Percent = _limit(
         "permeability_repeat", "10 %", "Range of k between trials, of its mean"
     )
+    permeability_drift_pct: Percent = _limit(
+        "permeability_drift", "5 %", "Change of a logged k over the later half of the test"
+    )
     sieve_loss_pct: Percent = _limit("sieve_loss", "1 %", "Mass lost or gained in sieving")
     grading_mismatch_pct: Percent = _limit(
         "grading_mismatch", "5 %", "Between sieve and hydrometer where they meet, in points"

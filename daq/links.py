@@ -6,14 +6,17 @@ from collections.abc import Iterator, Mapping
 from typing import Any, TypeAlias, get_args
 
 from daq.errors import InputError, suggestion
-from daq.result import Result, Value
+from daq.result import Column, Result, Value
 from daq.sheets import Link, NotReady, Sheet
 
 Place: TypeAlias = tuple[int | str, ...]
 
 _UNIT_ENDING = re.compile(r"(_(pct|mm|g|kg|cm2|cm3|m2|m3|kn|kpa|c|m|s|min|per|year|mn))+$")
-# The maximum dry density is not a kind of dry density, as the initial water content is of w.
-_NOT_A_KIND = ("maximum_", "minimum_", "optimum_")
+# Keys that name a property of the soil by its part in their own test.
+_QUALIFIED = re.compile(
+    r"(?:initial|final|natural|hygroscopic|fine|oven_dried)_"
+    r"(water_content|specific_gravity|void_ratio|liquid_limit)"
+)
 
 
 def whole_links(form: type[Sheet]) -> list[str]:
@@ -57,14 +60,16 @@ def wanted_value(result: Result, sheet_key: str, link: Link) -> Value:
     offered = {v.column.key: v for v in (*result.specimen, *result.values)}
     named = {_UNIT_ENDING.sub("", key): value for key, value in offered.items()}
     names = [link.key or sheet_key]
-    if link.key is None and not sheet_key.startswith(_NOT_A_KIND):
-        names.append(sheet_key.partition("_")[2])
+    if link.key is None and (qualified := _QUALIFIED.fullmatch(sheet_key)):
+        names.append(qualified[1])
     found = next((each for name in names if (each := (named | offered).get(name))), None)
     if found is None:
         raise InputError(
             f"the {link} is a {result.method} test and gives no {names[0]}. Name another test, or "
             f'add key = "..." to say which result to take. {suggestion(names[0], offered)}'
         )
+    if found.column.key.startswith("plastic") and result.value("non_plastic"):
+        return Value(Column(found.column.key, found.column.label), "NP")
     if found.value is None:
         raise NotReady(f"the {link} has no value for {found.column.key}. {found.note}".strip())
     return found

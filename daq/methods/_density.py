@@ -12,6 +12,7 @@ from daq.limits import ORDERED
 from daq.methods import _checks as checks
 from daq.methods._forms import BenchSheet, SignedPercent, SoilDensityGCm3, SpecificGravity
 from daq.methods._moisture import Moisture
+from daq.procedure import Step, drying, named, typed
 from daq.quantities import Percent
 from daq.result import Check, Column, Result, Value
 
@@ -30,7 +31,18 @@ SPECIFICATION_TEMPLATE = """\
 """
 
 
+def closing_steps(*unless: str) -> list[Step]:
+    """The last steps of a density test: its specific gravity and its water content."""
+    unless = ("water_content", *unless)
+    return [
+        typed("specific_gravity", "specific gravity", "2.65", optional=True),
+        named("container_name", "container", "container", *unless, mass="container"),
+        *drying("", *unless)[1:],
+    ]
+
+
 class DensitySheet(Moisture, BenchSheet):
+    container_name: str | None = Field(None, description="The water content's container")
     specific_gravity: SpecificGravity | None = Field(None, description="For the void ratio")
     maximum_dry_density_g_cm3: SoilDensityGCm3 | None = Field(
         None, alias="maximum_dry_density", description="From the compaction test"

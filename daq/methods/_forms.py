@@ -36,8 +36,16 @@ _SPELLINGS = {
     "surface_dry": ("ssd", "saturated_surface_dry"),
     "bulk_density": ("density", "wet_density", "unit_weight", "bulk_unit_weight"),
     "dry_density": ("dry_unit_weight",),
-    "maximum_dry_density": ("maximum_dry_unit_weight",),
-    "unit_weight": ("bulk_unit_weight", "moist_unit_weight"),
+    "maximum_dry_density": ("maximum_dry_unit_weight", "dry_density_max"),
+    "bulk_unit_weight": ("unit_weight", "moist_unit_weight", "wet_unit_weight"),
+    "submerged_unit_weight": ("buoyant_unit_weight", "effective_unit_weight"),
+    "maximum_void_ratio": ("e_max", "emax", "void_ratio_max"),
+    "minimum_void_ratio": ("e_min", "emin", "void_ratio_min"),
+    "maximum_dry_unit_weight": ("dry_unit_weight_max",),
+    "minimum_dry_unit_weight": ("dry_unit_weight_min",),
+    "minimum_dry_density": ("dry_density_min",),
+    "height": ("thickness",),
+    "weight": ("wet_weight",),
     "saturation": ("degree_of_saturation",),
     "cutter": ("ring",),
     "cutter_and_soil": ("ring_and_soil",),
@@ -46,6 +54,8 @@ _SPELLINGS = {
     "mass": ("wet_mass",),
     "volume": ("drained_volume", "volume_drained"),
     "non_plastic": ("nonplastic",),
+    "natural_water_content": ("water_content",),
+    "grading": ("sieve", "hydrometer"),
     "final": ("after", "then"),
 }
 _SWAPS = (("mold", "mould"), ("max_", "maximum_"), ("min_", "minimum_"), ("_and_", "_"))
@@ -60,7 +70,8 @@ def _usual_key(key: str, known: set[str]) -> str:
             name = name.replace(old, new)
         return name
 
-    spellings = {levelled(s): name for name in known for s in (name, *_SPELLINGS.get(name, ()))}
+    spellings = {levelled(s): name for name in sorted(known) for s in _SPELLINGS.get(name, ())}
+    spellings |= {levelled(name): name for name in known}
     return spellings.get(levelled(key), key)
 
 
@@ -177,6 +188,16 @@ def _some(rows: tuple[T, ...]) -> tuple[T, ...]:
     return rows
 
 
+def says_non_plastic(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The keys, with a limit that is written "NP" turned into `non_plastic`."""
+    limits = ("liquid", "plastic", "liquid_limit", "plastic_limit", "plasticity_index")
+    written = ("np", "n/p", "n.p.", "non-plastic", "nonplastic", "non plastic")
+    marked = [key for key in limits if str(given.get(key)).strip().lower() in written]
+    kept = {key: value for key, value in given.items() if key not in marked}
+    return kept | {"non_plastic": True} if marked else kept
+
+
+ANY_CASE = BeforeValidator(lambda text: text.strip().lower() if isinstance(text, str) else text)
 NUMBER = BeforeValidator(_not_a_truth)
 NOT_EMPTY = AfterValidator(_some)
 WaterTemperatureC = Annotated[TemperatureC, AfterValidator(_liquid)]

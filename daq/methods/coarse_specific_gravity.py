@@ -10,6 +10,7 @@ from calc.water import density_g_cm3
 from daq.methods import _checks as checks
 from daq.methods._forms import NOT_EMPTY, BenchSheet, Row, WaterTemperatureC
 from daq.methods.specific_gravity import REFERENCE
+from daq.procedure import Procedure, Step, typed
 from daq.quantities import MassG
 from daq.result import Cell, Column, Result, Value
 from daq.sheets import Evidence, Method
@@ -38,6 +39,15 @@ RESULTS = {
     "apparent": Column("apparent_specific_gravity", "Apparent Gs", decimals=3),
     "absorption_pct": Column("absorption_pct", "Absorption", "%", decimals=2),
 }
+PROCEDURE = Procedure(
+    [
+        Step("trial.*.surface_dry", "surface-dry gravel", example="1406.3 g"),
+        typed("trial.*.temperature", "water temperature", "23 degC"),
+        Step("trial.*.submerged", "gravel in water, basket tared", example="858.4 g"),
+        Step("trial.*.oven_dry", "oven-dry gravel alone", "dry", "1393.2 g"),
+    ],
+    {"trial": 1},
+)
 
 
 class CoarseTrial(Row):
@@ -98,4 +108,4 @@ def analyze(sheet: CoarseSheet, evidence: Evidence) -> Result:
     )
 
 
-METHOD = Method(NAME, TITLE, CoarseSheet, analyze, TEMPLATE)
+METHOD = Method(NAME, TITLE, CoarseSheet, analyze, TEMPLATE, procedure=PROCEDURE)

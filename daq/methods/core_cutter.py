@@ -6,8 +6,9 @@ from calc.density import cylinder_volume_cm3
 from calc.water_content import water_content_pct
 from daq.errors import InputError
 from daq.methods import _checks as checks
-from daq.methods._density import SPECIFICATION_TEMPLATE, DensitySheet, density_result
+from daq.methods._density import SPECIFICATION_TEMPLATE, DensitySheet, closing_steps, density_result
 from daq.methods._forms import MeasuredMm, given
+from daq.procedure import Procedure, Step, named, typed
 from daq.quantities import MassG, TareG, VolumeCm3
 from daq.result import Column, Result
 from daq.sheets import Evidence, Method
@@ -24,6 +25,18 @@ water_content = "28.1 %"      # or container, wet and dry; or dry_soil, the whol
 specific_gravity = 2.65
 
 {SPECIFICATION_TEMPLATE}"""
+PROCEDURE = Procedure(
+    [
+        named(
+            "name", "mould", "cutter", "soil", mass="cutter", height="height", diameter="diameter"
+        ),
+        typed("height", "height", "12.5 cm", "volume"),
+        typed("diameter", "diameter", "10.0 cm", "volume", "width"),
+        Step("cutter", "empty cutter or ring", example="1274 g", unless=["soil"]),
+        Step("cutter_and_soil", "cutter and wet soil", example="2884 g", unless=["soil"]),
+        *closing_steps("dry_soil"),
+    ]
+)
 
 
 class CoreCutterSheet(DensitySheet):
@@ -95,4 +108,4 @@ def analyze(sheet: CoreCutterSheet, evidence: Evidence) -> Result:
     )
 
 
-METHOD = Method(NAME, TITLE, CoreCutterSheet, analyze, TEMPLATE)
+METHOD = Method(NAME, TITLE, CoreCutterSheet, analyze, TEMPLATE, procedure=PROCEDURE)

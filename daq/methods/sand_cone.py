@@ -7,8 +7,9 @@ from pydantic import Field
 from calc.density import hole_volume_cm3
 from daq.errors import InputError
 from daq.methods import _checks as checks
-from daq.methods._density import SPECIFICATION_TEMPLATE, DensitySheet, density_result
+from daq.methods._density import SPECIFICATION_TEMPLATE, DensitySheet, closing_steps, density_result
 from daq.methods._forms import Row, given
+from daq.procedure import Procedure, Step, typed
 from daq.quantities import DensityGCm3, MassG, TareG, VolumeCm3
 from daq.result import Column, Result
 from daq.sheets import Evidence, Method
@@ -29,6 +30,16 @@ specific_gravity = 2.65
 
 {SPECIFICATION_TEMPLATE}"""
 _SAND_G_CM3 = (1.1, 1.9)  # loose, dry, uniform sand lies well inside this
+PROCEDURE = Procedure(
+    [
+        typed("sand_density", "density of the sand", "1.40 g/cm3", "sand_calibration"),
+        typed("sand_in_cone", "sand in the cone", "445 g", "cone_calibration", "sand_in_hole"),
+        Step("jar_before", "jar and sand, before", example="7000 g", unless=["sand_in_hole"]),
+        Step("jar_after", "jar and sand, after", example="4420 g", unless=["sand_in_hole"]),
+        Step("wet_soil", "all the soil from the hole", example="2532 g"),
+        *closing_steps(),
+    ]
+)
 
 
 class SandFilling(Row):
@@ -124,4 +135,4 @@ def analyze(sheet: SandConeSheet, evidence: Evidence) -> Result:
     )
 
 
-METHOD = Method(NAME, TITLE, SandConeSheet, analyze, TEMPLATE)
+METHOD = Method(NAME, TITLE, SandConeSheet, analyze, TEMPLATE, procedure=PROCEDURE)

@@ -17,6 +17,7 @@ from daq.errors import InputError
 from daq.methods import _checks as checks
 from daq.methods._forms import NOT_EMPTY, BenchForm, BenchSheet, Row, WaterTemperatureC, given
 from daq.methods._moisture import WaterContentPct
+from daq.procedure import Procedure, Step, named, typed
 from daq.quantities import MassG, TareG
 from daq.result import Axis, Cell, Check, Column, Plot, Result, Trace, Value
 from daq.sheets import Evidence, Method
@@ -52,6 +53,25 @@ COLUMNS = (
     Column("specific_gravity", "Gs", decimals=3),
 )
 REFERENCE = Column("reference_temperature_c", "Reference temperature", "°C", decimals=1)
+_WEIGHED_BEFORE = ("dry_soil", "flask_soil", "air_dry_soil")
+PROCEDURE = Procedure(
+    [
+        named("trial.*.name", "flask", "flask_water", mass="flask", calibration="calibration"),
+        Step(
+            "trial.*.dry_soil",
+            "dry soil alone (skip to dry it after)",
+            example="73.56 g",
+            optional=True,
+            unless=("flask_soil", "air_dry_soil", "dish", "dish_soil"),
+        ),
+        Step("trial.*.flask_water_soil", "flask, soil and water", example="623.18 g"),
+        typed("trial.*.temperature", "water temperature", "20 degC"),
+        Step("trial.*.flask_water", "flask and water", example="577.12 g", unless=["calibration"]),
+        Step("trial.*.dish", "empty drying dish", unless=_WEIGHED_BEFORE),
+        Step("trial.*.dish_soil", "dish and dry soil", "dry", unless=_WEIGHED_BEFORE, tare="dish"),
+    ],
+    {"trial": 2},
+)
 
 
 class CalibrationPoint(BenchForm):
@@ -225,4 +245,4 @@ def _calibration_plot(number: int, flask: str, curve: FlaskCurve, temperature_c:
     return Plot(f"calibration_{number}", f"Calibration of {flask}", *axes, traces)
 
 
-METHOD = Method(NAME, TITLE, SpecificGravitySheet, analyze, TEMPLATE)
+METHOD = Method(NAME, TITLE, SpecificGravitySheet, analyze, TEMPLATE, procedure=PROCEDURE)

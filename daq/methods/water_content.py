@@ -9,6 +9,7 @@ from daq.limits import Limits
 from daq.methods import _checks as checks
 from daq.methods._forms import NOT_EMPTY, BenchSheet
 from daq.methods._moisture import MoistRow
+from daq.procedure import Procedure, drying
 from daq.quantities import TemperatureC
 from daq.result import Cell, Check, Column, Result, Value
 from daq.sheets import Evidence, Method
@@ -32,6 +33,7 @@ COLUMNS = (
     Column("water_content_pct", "Water content", "%", decimals=2),
 )
 _WIDENS_FROM_PCT = 40.0  # wetter soils vary more, so the allowed range grows in proportion
+PROCEDURE = Procedure(drying("trial.*.", "water_content"), {"trial": 2})
 
 
 class WaterContentSheet(BenchSheet):
@@ -74,4 +76,4 @@ def _checks(found_pct: list[float], limits: Limits) -> list[Check]:
     ]
 
 
-METHOD = Method(NAME, TITLE, WaterContentSheet, analyze, TEMPLATE)
+METHOD = Method(NAME, TITLE, WaterContentSheet, analyze, TEMPLATE, procedure=PROCEDURE)

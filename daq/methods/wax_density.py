@@ -6,8 +6,9 @@ from calc.density import volume_under_wax_cm3
 from calc.water import density_g_cm3
 from daq.errors import InputError
 from daq.methods import _checks as checks
-from daq.methods._density import DensitySheet, density_result
+from daq.methods._density import DensitySheet, closing_steps, density_result
 from daq.methods._forms import WaterTemperatureC, given
+from daq.procedure import Procedure, Step, typed
 from daq.quantities import DensityGCm3, MassG, VolumeCm3
 from daq.result import Column, Result, Value
 from daq.sheets import Evidence, Method
@@ -25,6 +26,16 @@ water_content = "22 %"        # or container, wet and dry
 specific_gravity = 2.70
 """
 _WAX_G_CM3 = (0.7, 1.1)  # paraffin and microcrystalline waxes lie well inside this
+PROCEDURE = Procedure(
+    [
+        Step("soil", "the lump, before waxing", example="412.6 g"),
+        Step("waxed", "the waxed lump", example="431.5 g"),
+        Step("waxed_submerged", "the waxed lump in water", unless=["displaced_volume"]),
+        typed("temperature", "water temperature", "20 degC", "displaced_volume"),
+        typed("wax_density", "density of the wax", "0.90 g/cm3", optional=True),
+        *closing_steps(),
+    ]
+)
 
 
 class WaxDensitySheet(DensitySheet):
@@ -80,4 +91,4 @@ def analyze(sheet: WaxDensitySheet, evidence: Evidence) -> Result:
     )
 
 
-METHOD = Method(NAME, TITLE, WaxDensitySheet, analyze, TEMPLATE)
+METHOD = Method(NAME, TITLE, WaxDensitySheet, analyze, TEMPLATE, procedure=PROCEDURE)

@@ -1,0 +1,269 @@
+"""The Proctor compaction test, standard or modified."""
+
+from collections.abc import Sequence
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from calc.compaction import (
+    OVERSHOOT_PCT,
+    Fit,
+    NoPeak,
+    Peak,
+    Point,
+    dips,
+    peak,
+    saturation_line_g_cm3,
+)
+from calc.density import cylinder_volume_cm3, unit_weight_kn_m3, voids
+from calc.water_content import dried
+from daq.errors import InputError
+from daq.methods import _checks as checks
+from daq.methods._density import MAXIMUM, OPTIMUM
+from daq.methods._forms import (
+    ANY_CASE,
+    NOT_EMPTY,
+    BenchSheet,
+    MeasuredMm,
+    SoilDensityGCm3,
+    SpecificGravity,
+    given,
+)
+from daq.methods._moisture import MoistRow
+from daq.procedure import Procedure, Step, drying, named, typed
+from daq.quantities import MassG, TareG, VolumeCm3
+from daq.result import Axis, Cell, Check, Column, Plot, Result, Trace, Value
+from daq.sheets import Evidence, Method
+
+NAME, TITLE = "compaction", "Compaction"
+TEMPLATE = """\
+method = "compaction"
+id = "P-1"
+effort = "standard"         # or "modified"
+mould_mass = "4250 g"
+mould_volume = "1/30 ft3"   # or mould_diameter and mould_height
+specific_gravity = 2.70     # for the zero air voids line; or { run = "G-1" }
+# fit = "auto"              # or "parabola", "quadratic", "spline"
+
+# Give each water content, or its container, wet and dry.
+point = [
+  { mould_and_soil = "5992 g", water_content = "10 %" },
+  { mould_and_soil = "6117 g", water_content = "12 %" },
+  { mould_and_soil = "6183 g", water_content = "14 %" },
+  { mould_and_soil = "6184 g", water_content = "16 %" },
+  { mould_and_soil = "6118 g", container = "20.0 g", wet = "138.0 g", dry = "120.0 g" },
+]
+"""
+PROCEDURE = Procedure(
+    [
+        typed("effort", "effort, standard or modified", "standard", optional=True),
+        named("name", "mould", "mould_mass", mass="mould_mass", volume="mould_volume"),
+        Step("mould_mass", "empty mould", example="4250 g"),
+        typed("mould_volume", "volume of the mould", "944 cm3", "mould_diameter"),
+        typed("specific_gravity", "specific gravity", "2.70", optional=True),
+        Step("point.*.mould_and_soil", "mould and soil", example="6183 g", unless=["soil"]),
+        *drying("point.*.", "water_content"),
+    ],
+    {"point": 5},
+)
+COLUMNS = (
+    Column("water_content_pct", "w", "%", decimals=1),
+    checks.BULK_DENSITY,
+    checks.DRY_DENSITY,
+    Column("zero_air_voids_g_cm3", "Zero air voids", "g/cm³", decimals=3),
+    checks.SATURATION,
+)
+_EFFORTS = {
+    "standard": "24.5 N falling 305 mm, 600 kN·m/m³",
+    "modified": "44.5 N falling 457 mm, 2700 kN·m/m³",
+}
+
+
+class CompactionPoint(MoistRow):
+    mould_and_soil_g: MassG | None = Field(
+        None, alias="mould_and_soil", description="Mould and compacted soil"
+    )
+    soil_g: MassG | None = Field(None, alias="soil", description="Compacted soil alone")
+    bulk_density_g_cm3: SoilDensityGCm3 | None = Field(
+        None, alias="bulk_density", description="In place of a mass"
+    )
+    dry_density_g_cm3: SoilDensityGCm3 | None = Field(
+        None, alias="dry_density", description="In place of a mass"
+    )
+
+    def check(self) -> None:
+        super().check()
+        self.one_of("mould_and_soil_g", "soil_g", "bulk_density_g_cm3", "dry_density_g_cm3")
+
+
+class CompactionSheet(BenchSheet):
+    effort: Annotated[Literal["standard", "modified"], ANY_CASE] | None = None
+    name: str | None = Field(None, description="The mould")
+    mould_mass_g: TareG | None = Field(None, alias="mould_mass", description="Empty mould")
+    mould_volume_cm3: VolumeCm3 | None = Field(
+        None, alias="mould_volume", description="Volume of the mould"
+    )
+    mould_diameter_mm: MeasuredMm | None = Field(
+        None, alias="mould_diameter", description="With its height, in place of the volume"
+    )
+    mould_height_mm: MeasuredMm | None = Field(
+        None, alias="mould_height", description="Height of the mould"
+    )
+    specific_gravity: SpecificGravity | None = Field(None, description="For zero air voids")
+    fit: Annotated[Fit, ANY_CASE] = Field("auto", description="How the peak is found")
+    point: Annotated[tuple[CompactionPoint, ...], NOT_EMPTY]
+
+    def check(self) -> None:
+        weighed = any(point.mould_and_soil_g or point.soil_g for point in self.point)
+        self.one_of("mould_volume_cm3", "mould_height_mm mould_diameter_mm", optional=not weighed)
+        for number, point in enumerate(self.point, 1):
+            if (full_g := point.mould_and_soil_g) is None:
+                continue
+            if self.mould_mass_g is None:
+                raise InputError("`mould_mass` is missing, and `mould_and_soil` needs it.")
+            if full_g <= self.mould_mass_g:
+                raise InputError(
+                    f"in point[{number}], `mould_and_soil` ({full_g:.6g} g) must be more than "
+                    f"`mould_mass` ({self.mould_mass_g:.6g} g). Check both."
+                )
+
+    @property
+    def volume_cm3(self) -> float | None:
+        if self.mould_diameter_mm:
+            return cylinder_volume_cm3(self.mould_diameter_mm, given(self.mould_height_mm))
+        return self.mould_volume_cm3
+
+    def dry_density_g_cm3(self, point: CompactionPoint) -> float:
+        if point.dry_density_g_cm3 is not None:
+            return point.dry_density_g_cm3
+        if (bulk_g_cm3 := point.bulk_density_g_cm3) is None:
+            soil_g = point.soil_g or given(point.mould_and_soil_g) - given(self.mould_mass_g)
+            bulk_g_cm3 = soil_g / given(self.volume_cm3)
+        return dried(bulk_g_cm3, point.water_pct)
+
+
+def analyze(sheet: CompactionSheet, evidence: Evidence) -> Result:
+    gravity = sheet.specific_gravity
+    points = [(point.water_pct, sheet.dry_density_g_cm3(point)) for point in sheet.point]
+    found: Peak | None = None
+    try:
+        found, reason = peak(points, sheet.fit, gravity), "The points bracket the peak."
+    except NoPeak as why:
+        reason = str(why)
+    rows = [
+        {"name": row.name} | _row(p, gravity) for row, p in zip(sheet.point, points, strict=True)
+    ]
+    done = [Check("peak", found is not None, reason), *_point_checks(sheet, points)]
+    if found is not None:
+        done += _peak_checks(sheet, points, found)
+    effort = Value(Column("effort", "Effort"), sheet.effort, _EFFORTS.get(sheet.effort or "", ""))
+    tested = checks.known(
+        (Column("mould_volume_cm3", "Mould", "cm³", figures=4), sheet.volume_cm3),
+        (checks.SPECIFIC_GRAVITY, gravity),
+    )
+    return Result(
+        NAME,
+        sheet.id,
+        f"{TITLE}, {sheet.effort} effort" if sheet.effort else TITLE,
+        _values(found, reason, gravity),
+        [checks.numbered("points", "Points", COLUMNS, rows)],
+        [_plot(points, found, gravity)],
+        done,
+        specimen=[effort, *tested] if sheet.effort else tested,
+    )
+
+
+def _saturation_pct(point: Point, gravity: float | None) -> float | None:
+    found = voids(point[1], point[0], gravity) if gravity else None
+    return found.saturation_pct if found else None
+
+
+def _row(point: Point, gravity: float | None) -> dict[str, Cell]:
+    water_pct, dry_g_cm3 = point
+    bulk_g_cm3 = dry_g_cm3 * (1 + water_pct / 100)
+    line_g_cm3 = saturation_line_g_cm3(water_pct, gravity) if gravity else None
+    cells = (water_pct, bulk_g_cm3, dry_g_cm3, line_g_cm3, _saturation_pct(point, gravity))
+    return {column.key: cell for column, cell in zip(COLUMNS, cells, strict=True)}
+
+
+def _values(found: Peak | None, reason: str, gravity: float | None) -> list[Value]:
+    weight = Column("maximum_dry_unit_weight_kn_m3", "Maximum dry unit weight", "kN/m³", decimals=2)
+    saturation = Column("saturation_at_optimum_pct", "Saturation at optimum", "%", decimals=1)
+    fit = Column("fit", "Fit", shown=False)
+    if found is None:
+        return [Value(column, None, reason) for column in (MAXIMUM, OPTIMUM, fit)] + [
+            Value(column, None) for column in (weight, saturation)
+        ]
+    top = found.water_content_pct, found.dry_density_g_cm3
+    return [
+        Value(MAXIMUM, top[1], f"Fit: {found.fit}"),
+        Value(OPTIMUM, top[0]),
+        Value(fit, found.fit),
+        Value(weight, unit_weight_kn_m3(top[1])),
+        Value(saturation, _saturation_pct(top, gravity), "" if gravity else "It needs Gs."),
+    ]
+
+
+def _point_checks(sheet: CompactionSheet, points: Sequence[Point]) -> list[Check]:
+    gravity, limits, densest = sheet.specific_gravity, sheet.limits, max(d for _, d in points)
+    fact = f"The curve has {len(points)} points; the fewest allowed is {limits.compaction_points}."
+    done = [
+        checks.verdict("points", len(points) >= limits.compaction_points, fact, "Compact more."),
+        *checks.plausible_density(densest, limits),
+        *checks.plausible_specific_gravity(gravity, limits),
+    ]
+    for water_pct in dips(points):
+        message = f"The point at {water_pct:.1f}% lies between denser ones. Check it."
+        done.append(Check("shape", False, message))
+    if gravity is None:
+        return done
+    if densest >= gravity:
+        return [*done, checks.no_room_for_voids(densest, gravity)]
+    wettest_pct, number = max(
+        (_saturation_pct(p, gravity) or 0, n) for n, p in enumerate(points, 1)
+    )
+    what = f"The saturation of point {number}, the nearest to or furthest over zero air voids,"
+    return done + checks.possible_saturation(wettest_pct, limits, what)
+
+
+def _peak_checks(sheet: CompactionSheet, points: Sequence[Point], found: Peak) -> list[Check]:
+    optimum_pct, maximum = found.water_content_pct, found.dry_density_g_cm3
+    drier = sum(water_pct < optimum_pct for water_pct, _ in points)
+    fewest = min(2, sheet.limits.compaction_points // 2)
+    sides = f"Of the points, {drier} lie dry of the optimum and {len(points) - drier} wet of it."
+    apart_pct = 100 * (maximum / max(density for _, density in points) - 1)
+    near = f"The fitted peak is {apart_pct:+z.1f}% from the densest point."
+    saturation_pct = _saturation_pct((optimum_pct, maximum), sheet.specific_gravity)
+    return [
+        checks.verdict(
+            "sides", min(drier, len(points) - drier) >= fewest, sides, f"Each side needs {fewest}."
+        ),
+        checks.verdict("fit", abs(apart_pct) <= OVERSHOOT_PCT, near, "Choose another `fit`."),
+        *checks.possible_saturation(saturation_pct, sheet.limits, "The saturation at the peak"),
+    ]
+
+
+def _plot(points: Sequence[Point], found: Peak | None, gravity: float | None) -> Plot:
+    water, density = [w for w, _ in points], [d for _, d in points]
+    traces, highest = [Trace("Points", water, density)], max(density)
+    if found is not None:
+        top = found.water_content_pct, found.dry_density_g_cm3
+        traces.append(
+            Trace("Fit", [w for w, _ in found.curve], [d for _, d in found.curve], "line")
+        )
+        traces.append(Trace(f"{top[1]:.3f} g/cm³ at {top[0]:.1f}%", [top[0]], [top[1]], "pick"))
+        highest = max(highest, top[1])
+    margin = 0.25 * max(highest - min(density), 0.04)
+    x = Axis("Water content", "%", limits=(max(min(water) - 1, 0), max(water) + 3))
+    y = Axis("Dry density", "g/cm³", limits=(min(density) - margin, highest + margin))
+    if gravity is not None:
+        along = [min(water) + (max(water) + 3 - min(water)) * step / 40 for step in range(41)]
+        line = [saturation_line_g_cm3(each, gravity) for each in along]
+        traces.append(Trace(f"Zero air voids, Gs {gravity:.2f}", along, line, "construction"))
+        shown = min(density) - margin, max(highest, line[-8]) + margin  # some of the line
+        y = Axis("Dry density", "g/cm³", limits=shown)
+    caption = f"Fit: {found.fit}." if found else "The points show no peak."
+    return Plot("compaction", "Compaction curve", x, y, [t for t in traces if t.x], caption=caption)
+
+
+METHOD = Method(NAME, TITLE, CompactionSheet, analyze, TEMPLATE, procedure=PROCEDURE)
