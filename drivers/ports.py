@@ -2,70 +2,84 @@
 
 import asyncio
 import contextlib
-import dataclasses
-import time
+import queue
+import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import TypeVar
 
-from drivers.protocol import LineSettings, Protocol
-from drivers.readings import Fault, InstrumentError, Reading
-from drivers.wires import Wire, open_wire
+from drivers.dispatcher import Dispatcher, Exchange, Outcome
+from drivers.link import Link
+from drivers.protocol import Protocol
+from drivers.settings import Settings
+
+T = TypeVar("T")
 
 
 class Port:
-    """Runs one exchange at a time, and opens the port again after any failure."""
+    """Made, used and closed on one event loop."""
 
-    def __init__(self, name: str, line: LineSettings, now_s: Callable[[], float]) -> None:
-        self.name = name
-        self._line, self._now_s = line, now_s
-        self._thread = ThreadPoolExecutor(1, thread_name_prefix=f"port {name}")
-        self._wire: Wire | None = None
-        self._unsafe_until_s = 0.0
+    def __init__(self, link: Link, now_s: Callable[[], float], after: "Port | None" = None) -> None:
+        """`after` is the port's last user, which may still be closing."""
+        self.link = link
+        self.users = 0
+        self._inbox: queue.SimpleQueue[list[Exchange] | None] = queue.SimpleQueue()
+        self._gathered: list[Exchange] = []
+        self._closed: asyncio.Future[None] | None = None
+        self._thread: threading.Thread = threading.Thread(
+            target=self._serve,
+            args=(Dispatcher(link, now_s), after and after._thread),
+            name=f"port {link.name}",
+            daemon=True,
+        )
+        self._thread.start()
 
-    async def exchange(self, protocol: Protocol, timeout_s: float) -> Reading:
+    def exchange(
+        self, settings: Settings, protocol: Protocol, timeout_s: float
+    ) -> asyncio.Future[Outcome]:
         loop = asyncio.get_running_loop()
-        return await loop.run_in_executor(self._thread, self._exchange, protocol, timeout_s)
+        future: asyncio.Future[Outcome] = loop.create_future()
+        self._gathered.append(Exchange(settings, protocol, timeout_s, partial(_finish, future)))
+        if self.users == 1:
+            self._hand_over()
+        elif len(self._gathered) == 1:  # those who ask at the same moment may share a request
+            loop.call_soon(self._hand_over)
+        return future
 
     async def close(self) -> None:
-        await asyncio.get_running_loop().run_in_executor(self._thread, self._drop)
-        self._thread.shutdown(wait=False)
+        self._hand_over()
+        self._closed = asyncio.get_running_loop().create_future()
+        self._inbox.put(None)
+        await self._closed
 
-    def _exchange(self, protocol: Protocol, timeout_s: float) -> Reading:
-        self._wire = self._wire or open_wire(self.name, self._line)
-        try:
-            return self._converse(self._wire, protocol, timeout_s)
-        except InstrumentError:
-            raise
-        except Exception as error:  # an unplugged adapter raises three unrelated types
-            self._drop()
-            message = f"The port {self.name} was lost ({error}). Check the cable."
-            raise InstrumentError(Fault.PORT_LOST, message) from error
+    def _hand_over(self) -> None:
+        if self._gathered:
+            self._inbox.put(self._gathered)
+            self._gathered = []
 
-    def _converse(self, wire: Wire, protocol: Protocol, timeout_s: float) -> Reading:
-        while time.monotonic() < self._unsafe_until_s:
-            wire.read()
-        wire.discard()
-        request = protocol.request()
-        at_s = self._now_s()
-        wire.write(request)
-        deadline_s = time.monotonic() + timeout_s
-        answer = None
-        while answer is None:
-            overdue = time.monotonic() > deadline_s
-            answer = protocol.feed(wire.read()) or (Fault.TIMEOUT if overdue else None)
-        if isinstance(answer, Reading):
-            return dataclasses.replace(answer, at_s=at_s)
-        if answer in (Fault.TIMEOUT, Fault.GARBLED):
-            # The true reply may yet come, and must not be taken for the next one.
-            self._unsafe_until_s = deadline_s + timeout_s
-        raise InstrumentError(
-            answer,
-            f"{answer.capitalize()} on {self.name} after sending {request!r}. "
-            "Check the instrument, its cable and its line settings.",
-        )
+    def _serve(self, dispatcher: Dispatcher, earlier: threading.Thread | None) -> None:
+        if earlier is not None:
+            earlier.join()
+        wait_s = 1.0
+        while True:
+            if wait_s or not self._inbox.empty():
+                with contextlib.suppress(queue.Empty):
+                    if (exchanges := self._inbox.get(timeout=wait_s)) is None:
+                        break
+                    dispatcher.waiting += exchanges
+            wait_s = dispatcher.step() if self._inbox.empty() else 0.0
+        dispatcher.close()
+        if self._closed is not None:
+            _finish(self._closed, None)
 
-    def _drop(self) -> None:
-        wire, self._wire = self._wire, None
-        if wire is not None:
-            with contextlib.suppress(Exception):
-                wire.close()
+
+def _finish(future: asyncio.Future[T], outcome: T) -> None:
+    try:  # noqa: SIM105 - once for every reading
+        future.get_loop().call_soon_threadsafe(_settle, future, outcome)
+    except RuntimeError:  # the loop has ended
+        pass
+
+
+def _settle(future: asyncio.Future[T], outcome: T) -> None:
+    if not future.done():
+        future.set_result(outcome)

@@ -10,44 +10,48 @@ class Fault(StrEnum):
     PORT_LOST = "port lost"
     TIMEOUT = "no answer"
     GARBLED = "garbled frame"
+    CUT_OFF = "frame cut off"
+    NO_MATCH = "no line fits the pattern"
+    IDENTITY = "identity line"
+    STATUS = "status line"
     NO_SENSOR = "no sensor"
+    BAD_DATA = "malformed gauge data"
+    POWER_ON_VALUE = "power-on value"
     OVERLOAD = "overload"
+    UNDERLOAD = "underload"
+    OUT_OF_RANGE = "out of range"
+    ZERO_RANGE = "outside the zero range"
+    BUSY = "instrument busy"
+    UNSTABLE = "not settled"
+    ADJUSTING = "adjustment running"
+    DISPLAY_OFF = "display off"
+    ERROR = "instrument error"
+    LINE_ERROR = "transmission error"
     REFUSED = "request refused"
+    WRONG_UNIT = "wrong unit"
+    UNSUPPORTED = "no such command"
+    DRIVER = "driver fault"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Reading:
-    """`stable` is None where the instrument does not say. `at_s` is when it was requested."""
+    """`stable` is None where the instrument does not say, and `unit` is "" where it sent none.
+
+    `at_s` is when it was requested, or when it arrived if it came unasked. `notice` tells of a
+    port that was lost and came back since the reading before.
+    """
 
     value: float
     unit: str
     stable: bool | None = None
     raw: bytes = field(default=b"", compare=False)
     at_s: float = field(default=0.0, compare=False)
+    notice: str | None = field(default=None, compare=False)
 
 
 class InstrumentError(Exception):
-    """No reading was had. The message names the cause and what to try."""
+    """No reading was had. The message names the cause and what to try; `raw` is what came."""
 
-    def __init__(self, fault: Fault, message: str) -> None:
+    def __init__(self, fault: Fault, message: str, raw: bytes = b"") -> None:
         super().__init__(message)
-        self.fault = fault
-
-
-_STANDARD_UNITS = {
-    "mm": (1.0, 0.0, "mm"),
-    "um": (0.001, 0.0, "mm"),
-    "cm": (10.0, 0.0, "mm"),
-    "in": (25.4, 0.0, "mm"),
-    "g": (1.0, 0.0, "g"),
-    "kg": (1000.0, 0.0, "g"),
-    "degC": (1.0, 0.0, "degC"),
-    "degF": (5 / 9, -160 / 9, "degC"),
-}
-UNITS = tuple(_STANDARD_UNITS)
-
-
-def in_standard_unit(value: float, unit: str) -> tuple[float, str]:
-    """The value in mm, g or degC, without the binary dust of the multiplication."""
-    factor, offset, standard = _STANDARD_UNITS[unit]
-    return round(value * factor + offset, 9), standard
+        self.fault, self.raw = fault, raw

@@ -2,50 +2,42 @@
 
 import dataclasses
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from daq.documents import Form, read_toml, validate
 from daq.errors import InputError, suggestion
-from daq.quantities import OffsetMm, TemperatureC, TimeS
-from drivers.protocol import LineSettings
-from drivers.rack import Settings, protocol_class
-from drivers.readings import UNITS, Reading, in_standard_unit
+from daq.lab.calibration import Calibration, read_calibrations
+from daq.lab.instruments import check_sharing, read_instrument
+from daq.quantities import OffsetMm, TemperatureC
+from drivers.readings import Reading
+from drivers.settings import Settings
+from drivers.units import SIGNALS
 
 ROLE_UNITS = {"displacement": "mm", "temperature": "degC", "balance": "g", "level": "mm"}
+_DIRECTIONS = dict.fromkeys(("up", "increasing", "positive"), "rising") | dict.fromkeys(
+    ("down", "decreasing", "negative"), "falling"
+)
 
 
-class InstrumentForm(Form):
-    driver: str
-    port: str
-    unit: str
-    interval_s: TimeS | None = Field(None, alias="interval")
-    timeout_s: TimeS | None = Field(None, alias="timeout")
-    baud: int | None = Field(None, gt=0)
-    bytesize: Literal[7, 8] | None = None
-    parity: Literal["N", "E", "O"] | None = None
-    stopbits: Literal[1, 2] | None = None
-    dtr: bool | None = None
-    rts: bool | None = None
+def _ends(pair: tuple[float, float]) -> tuple[float, float]:
+    if pair[0] == pair[1]:
+        raise InputError("the two ends must differ.")
+    return min(pair), max(pair)
 
 
-class MitutoyoForm(InstrumentForm):
-    channel: int = Field(1, ge=0, le=9)
-
-
-class ModbusForm(InstrumentForm):
-    device_id: int = Field(1, ge=0, le=255)
-    table: Literal["holding", "input"] = "holding"
-    address: int = Field(0, ge=0, le=65535, alias="register")
-    type: Literal["int16", "uint16", "int32", "uint32", "float32"] = "int16"
-    scale: float = 1.0
-    offset: float = 0.0
-
-
-_FORMS: dict[str, type[InstrumentForm]] = {"mitutoyo": MitutoyoForm, "modbus": ModbusForm}
+_Direction = Annotated[
+    Literal["rising", "falling"],
+    BeforeValidator(lambda given: _DIRECTIONS.get(str(given).lower(), given)),
+]
+_Travel = Annotated[
+    tuple[OffsetMm, OffsetMm],
+    BeforeValidator(lambda given: given if isinstance(given, list) else ["0 mm", given]),
+    AfterValidator(_ends),
+]
 
 
 class StationForm(Form):
@@ -53,15 +45,15 @@ class StationForm(Form):
     temperature: str | None = None
     balance: str | None = None
     level: str | None = None
-    direction: Literal["rising", "falling"] | None = None
-    travel_mm: tuple[OffsetMm, OffsetMm] | None = Field(None, alias="travel")
-    temperature_band_c: tuple[TemperatureC, TemperatureC] | None = Field(
-        None, alias="temperature_band"
-    )
+    direction: _Direction | None = None
+    travel_mm: _Travel | None = Field(None, alias="travel")
+    temperature_band_c: (
+        Annotated[tuple[TemperatureC, TemperatureC], AfterValidator(_ends)] | None
+    ) = Field(None, alias="temperature_band")
 
 
 class LabForm(Form):
-    """Tables other than instruments and stations are checked by the code that uses them."""
+    """The last four are checked by `daq.lab.tables`: a slip in them must not stop a recorder."""
 
     instruments: dict[str, dict[str, Any]] = Field(default_factory=dict)
     stations: dict[str, StationForm] = Field(default_factory=dict)
@@ -73,7 +65,7 @@ class LabForm(Form):
 
 @dataclass(frozen=True)
 class Wiring:
-    """An instrument in its role at a station.
+    """An instrument in its role at a station, with the calibration of the time it was wired.
 
     `direction` is how the reading moves as the specimen compresses. `limits` are a gauge's travel
     or the band that a temperature should stay in.
@@ -83,6 +75,7 @@ class Wiring:
     settings: Settings
     direction: str | None = None
     limits: tuple[float, float] | None = None
+    calibration: Calibration | None = None
 
     @property
     def unit(self) -> str:
@@ -90,19 +83,32 @@ class Wiring:
 
     def value(self, reading: Reading) -> float:
         """The reading in this role's unit."""
-        return reading.value
+        return self.calibration.apply(reading.value) if self.calibration else reading.value
+
+    def doubt(self, reading: Reading) -> str | None:
+        """A sentence, if the value is outside the range that was calibrated."""
+        return self.calibration.doubt(reading.value) if self.calibration else None
 
     def details(self) -> dict[str, Any]:
         """What is stored with the readings about how they were taken."""
-        return {"direction": self.direction, "limits": self.limits}
+        labels = {"model": self.settings.model, "serial": self.settings.serial}
+        return {
+            "direction": self.direction,
+            "limits": self.limits,
+            "calibration": self.calibration.details() if self.calibration else None,
+        } | {key: text for key, text in labels.items() if text}
 
 
 @dataclass(frozen=True)
 class Lab:
+    """`unready` says why a station cannot be used until a sensor is calibrated."""
+
     path: Path
     instruments: Mapping[str, Settings]
     stations: Mapping[str, Mapping[str, Wiring]]
     tables: Mapping[str, Mapping[str, Any]]  # laboratory, alarms, backup and limits, as written
+    calibrations: Mapping[str, Calibration] = field(default_factory=dict)
+    unready: Mapping[str, str] = field(default_factory=dict)
 
     def instrument(self, name: str) -> Settings:
         if name not in self.instruments:
@@ -114,56 +120,70 @@ class Lab:
         if name not in self.stations:
             offer = suggestion(name, self.stations)
             raise InputError(f"{self.path} has no station '{name}'. {offer}")
+        if name in self.unready:
+            raise InputError(self.unready[name])
         return self.stations[name]
+
+    def calibration(self, name: str) -> Calibration | None:
+        """The instrument's latest. Refuses one that was made for other raw values."""
+        calibration = self.calibrations.get(name)
+        if calibration and (changed := calibration.changed_keys(self.instrument(name))):
+            raise InputError(
+                f"{self.path}, instruments.{name}: {' and '.join(changed)} changed after its "
+                f"calibration of {calibration.date}. Undo that, or run `soildaq calibrate {name}`."
+            )
+        return calibration
+
+    def wiring(self, name: str, role: str) -> Wiring:
+        """Refuses an instrument that does not give the role's unit."""
+        settings, calibration = self.instrument(name), self.calibration(name)
+        needs = ROLE_UNITS[role]
+        gives = calibration.unit if calibration else settings.unit or needs
+        if gives != needs:
+            mend = f" Run `soildaq calibrate {name}`." if gives in SIGNALS else ""
+            raise InputError(
+                f"{self.path}: '{name}' reads in {gives}, but a {role} needs {needs}.{mend}"
+            )
+        raw_unit = calibration.raw_unit if calibration else needs
+        return Wiring(role, dataclasses.replace(settings, unit=raw_unit), calibration=calibration)
 
 
 def read_lab(path: Path) -> Lab:
     if not path.exists():
-        raise InputError(f"There is no lab file {path}. Name yours with --lab.")
+        raise InputError(
+            f"There is no lab file {path}. Name yours with --lab, or write one with `soildaq init`."
+        )
     form = validate(LabForm, read_toml(path), str(path))
-    instruments = {name: _settings(path, name, keys) for name, keys in form.instruments.items()}
-    stations = {name: _wire(path, name, each, instruments) for name, each in form.stations.items()}
-    return Lab(path, instruments, stations, form.model_dump(exclude={"instruments", "stations"}))
-
-
-def _settings(path: Path, name: str, keys: Mapping[str, Any]) -> Settings:
-    under, driver = f"instruments.{name}", str(keys.get("driver", ""))
-    if driver not in _FORMS:
-        offer = suggestion(driver, _FORMS)
-        raise InputError(f"{path}, {under}.driver: there is no driver '{driver}'. {offer}")
-    form = validate(_FORMS[driver], keys, str(path), under)
-    if form.unit not in UNITS:
-        offer = suggestion(form.unit, UNITS)
-        raise InputError(f"{path}, {under}.unit: '{form.unit}' is not known. {offer}")
-    protocol = protocol_class(driver)
-    line_keys = {field.name for field in dataclasses.fields(LineSettings)}
-    line = form.model_dump(include=line_keys, exclude_none=True)
-    return Settings(
-        name,
-        driver,
-        form.port,
-        dataclasses.replace(protocol.line, **line),
-        form.interval_s or protocol.interval_s,
-        form.timeout_s or protocol.timeout_s,
-        form.model_dump(exclude=set(InstrumentForm.model_fields) - {"unit"}, by_alias=True),
+    instruments = {n: read_instrument(path, n, keys) for n, keys in form.instruments.items()}
+    check_sharing(path, instruments)
+    calibrations = {each.instrument: each for each in read_calibrations(path)}
+    tables = form.model_dump(exclude={"instruments", "stations"})
+    lab = Lab(path, instruments, {}, tables, calibrations)
+    wired = {name: _wire(lab, name, station) for name, station in form.stations.items()}
+    return dataclasses.replace(
+        lab,
+        stations={name: wirings for name, (wirings, _) in wired.items()},
+        unready={name: why for name, (_, why) in wired.items() if why},
     )
 
 
-def _wire(
-    path: Path, name: str, station: StationForm, instruments: Mapping[str, Settings]
-) -> dict[str, Wiring]:
-    wired = {}
+def _wire(lab: Lab, name: str, station: StationForm) -> tuple[dict[str, Wiring], str | None]:
+    """A missing calibration is no fault of the file, which `calibrate` itself must read."""
+    wired, unready = {}, None
     for role, unit in ROLE_UNITS.items():
         if (instrument := getattr(station, role)) is None:
             continue
-        where = f"{path}, stations.{name}.{role}"
-        if instrument not in instruments:
-            offer = suggestion(instrument, instruments)
+        where = f"{lab.path}, stations.{name}.{role}"
+        if instrument not in lab.instruments:
+            offer = suggestion(instrument, lab.instruments)
             raise InputError(f"{where}: there is no instrument '{instrument}'. {offer}")
-        _, gives = in_standard_unit(0, instruments[instrument].options["unit"])
-        if gives != unit:
+        if (gives := lab.instruments[instrument].unit) not in (None, unit, *SIGNALS):
             raise InputError(f"{where}: '{instrument}' reads in {gives}, but this needs {unit}.")
+        try:
+            wiring = lab.wiring(instrument, role)
+        except InputError as error:
+            wiring, unready = Wiring(role, lab.instruments[instrument]), str(error)
         limits = {"displacement": station.travel_mm, "temperature": station.temperature_band_c}
         direction = station.direction if role == "displacement" else None
-        wired[role] = Wiring(role, instruments[instrument], direction, limits.get(role))
-    return wired
+        wired[role] = dataclasses.replace(wiring, direction=direction, limits=limits.get(role))
+    return wired, unready
