@@ -147,7 +147,7 @@ def _opened(
     inputs = [database, *filter(None, others)]
     check_output(output, inputs)
     dossiers = gather(names, database, others[0])
-    inputs += [file for dossier in dossiers for file in files_read(dossier, database)]
+    inputs += [file for dossier in dossiers for file in files_read(dossier, output)]
     check_output(output, inputs)
     return dossiers, inputs
 

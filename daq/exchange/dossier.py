@@ -92,14 +92,17 @@ def gather(names: Sequence[str], database: Path, lab: Path | None = None) -> lis
     return found
 
 
-def files_read(dossier: Dossier, database: Path) -> list[Path]:
-    """The sheet, and each file that it names. A stored sheet's are looked for in likely places."""
-    folders = [dossier.path.parent] if dossier.path else [Path(), database.parent]
+def files_read(dossier: Dossier, output: Path) -> list[Path]:
+    """The sheet, and each file that it names.
+
+    A stored sheet's folder is not known, so a file of the same name beside the output counts.
+    """
     files = [dossier.path] if dossier.path else []
-    for _, text in flattened(dossier.written):
-        for folder in folders if isinstance(text, str) else ():
-            with contextlib.suppress(OSError, ValueError):  # most text is no file name at all
-                files += [folder / text] if (folder / text).is_file() else []
+    for text in (each for _, each in flattened(dossier.written) if isinstance(each, str)):
+        named = Path(text.replace("\\", "/"))
+        file = dossier.path.parent / named if dossier.path else output.parent / named.name
+        with contextlib.suppress(OSError, ValueError):  # most text is no file name at all
+            files += [file] if file.is_file() else []
     return files
 
 

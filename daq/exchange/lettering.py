@@ -5,8 +5,10 @@ import unicodedata
 
 def printable(text: str) -> str:
     """Without control codes, and with each accent joined to its letter. Line breaks stay."""
-    lines = unicodedata.normalize("NFC", text).splitlines()
-    return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
+    return "\n".join(
+        "".join(c if c.isprintable() or c == "\N{NO-BREAK SPACE}" else " " for c in line)
+        for line in unicodedata.normalize("NFC", text).splitlines()
+    )
 
 
 def one_line(text: str) -> str:

@@ -75,7 +75,7 @@ def _in_the_way(target: Path, inputs: list[Path]) -> str | None:
     # Inputs are known by name and not opened: closing a database's file would drop the locks that
     # this process holds on it.
     if is_input(target):
-        return "a file that this command reads"
+        return "one of the inputs"
     if target.exists() and not target.is_file():
         return "not an ordinary file"
     if _is_database(target):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from daq.exchange.dossier import Dossier
 from daq.recording import Recording
@@ -13,34 +13,30 @@ COLUMNS = (
     *("start_height_mm", "utc", "stable", "instrument", "raw"),
 )
 Row = tuple[Any, ...]
+Analysed = Mapping[int, tuple[Any, Any]]  # each stage's stress, and its height at the start
 
 
 def readings_of(dossier: Dossier, database: Path) -> list[Row]:
     """In the order of stage, channel and time. A row holds `COLUMNS`."""
-    heights = _start_heights(dossier)
-    if dossier.recording is not None:
-        return list(_stored(dossier.recording, heights, database))
-    return list(_of_files(dossier, heights))
-
-
-def _start_heights(dossier: Dossier) -> dict[int, float]:
     increments = dossier.result.as_json().get("increments", [])
     heights = [dossier.result.value("height_mm"), *(each.get("height_mm") for each in increments)]
-    return {
-        each["stage"]: height
-        for each, height in zip(increments, heights, strict=False)
-        if isinstance(height, float)
+    analysed = {  # a stress that was corrected in the sheet outranks the one recorded
+        each["stage"]: (each.get("stress_kpa"), height_mm)
+        for each, height_mm in zip(increments, heights, strict=False)
     }
+    if dossier.recording is not None:
+        return list(_stored(dossier.recording, analysed, database))
+    return list(_of_files(dossier, analysed))
 
 
-def _stored(recording: Recording, heights: Mapping[int, float], database: Path) -> Iterator[Row]:
-    name = recording.run.name
+def _stored(recording: Recording, analysed: Analysed, database: Path) -> Iterator[Row]:
+    name, stages = recording.run.name, {stage.number: stage for stage in recording.stages}
     with Archive(database) as archive:
         for (number, role), series in recording.series.items():
-            stress_kpa = next(s.stress_kpa for s in recording.stages if s.number == number)
+            stress_kpa, height_mm = analysed.get(number, (stages[number].stress_kpa, None))
             left_out = _exclusions(recording, number) if role == "displacement" else []
             # The limit leaves out what a running test has added since its results were worked out.
-            for elapsed_s, value, unit, utc, stable, *source in archive.sql.execute(
+            for elapsed_s, value, unit, utc, stable, instrument, raw in archive.sql.execute(
                 "SELECT elapsed_s, value, unit, utc, stable, instrument, raw FROM readings "
                 "WHERE run = ? AND stage = ? AND channel = ? ORDER BY elapsed_s LIMIT ?",
                 [name, number, role, len(series.value)],
@@ -48,7 +44,8 @@ def _stored(recording: Recording, heights: Mapping[int, float], database: Path) 
                 excluded = any(low <= elapsed_s <= high for low, high in left_out)
                 reading = (name, number, stress_kpa, role, elapsed_s, value, unit, excluded)
                 steady = None if stable is None else bool(stable)
-                yield (*reading, heights.get(number), utc, steady, *source)
+                frame = raw.replace("\r", "\\r").replace("\n", "\\n") or None  # one line a reading
+                yield (*reading, height_mm, utc, steady, instrument, frame)
 
 
 def _exclusions(recording: Recording, stage: int) -> list[tuple[float, float]]:
@@ -59,13 +56,15 @@ def _exclusions(recording: Recording, stage: int) -> list[tuple[float, float]]:
     ]
 
 
-def _of_files(dossier: Dossier, heights: Mapping[int, float]) -> Iterator[Row]:
+def _of_files(dossier: Dossier, analysed: Analysed) -> Iterator[Row]:
+    if dossier.path is None or dossier.result.method != "consolidation":
+        return
     from daq.methods.consolidation.sheet import ConsolidationSheet
     from daq.methods.consolidation.sources import stored_form
 
-    if dossier.path is None or not isinstance(dossier.sheet, ConsolidationSheet):
-        return
-    for number, stage in enumerate(stored_form(dossier.sheet, dossier.path.parent).stages, 1):
-        place = (dossier.name, number, stage.stress_kpa, "displacement")
-        for pair in zip(stage.elapsed_s.round(6).tolist(), stage.value_mm.tolist(), strict=True):
-            yield (*place, *pair, "mm", False, heights.get(number), None, None, None, None)
+    form = stored_form(cast(ConsolidationSheet, dossier.sheet), dossier.path.parent)
+    for number, stage in enumerate(form.stages, 1):
+        stress_kpa, height_mm = analysed[number]
+        place = (dossier.name, number, stress_kpa, "displacement")
+        for pair in zip(stage.elapsed_s.tolist(), stage.value_mm.tolist(), strict=True):
+            yield (*place, *pair, "mm", False, height_mm, None, None, None, None)

@@ -43,16 +43,22 @@ def instruments(recording: Recording) -> Table:
         calibration="Calibration",
     )
     rows = (
-        (each.role.capitalize(), each.instrument, each.driver, *_calibration(each))
+        (each.role.capitalize(), _identity(each), each.driver, *_calibration(each))
         for each in recording.channels
         if each.driver != "imported"
     )
     return _table("instruments", "Instruments", columns, dict.fromkeys(rows))
 
 
-def _calibration(channel: Channel) -> tuple[str | None, str]:
+def _identity(channel: Channel) -> str:
+    model, serial = channel.details.get("model"), channel.details.get("serial")
+    return ", ".join(filter(None, (channel.instrument, model, serial and f"serial {serial}")))
+
+
+def _calibration(channel: Channel) -> tuple[str | None, str | None]:
+    """soildaq's own calibration of a sensor, or else the date that the lab file gives."""
     if not isinstance(record := channel.details.get("calibration"), Mapping):
-        return None, "No calibration is on record."
+        return channel.details.get("calibrated") or "No date on record", None
     unit, parts = record.get("unit", channel.unit), [str(record.get("id", ""))]
     parts += [f"by {record['by']}"] if record.get("by") else []
     parts += [f"against {record['reference']}"] if record.get("reference") else []

@@ -13,7 +13,7 @@ from matplotlib.transforms import Bbox
 from daq.exchange.plots.scales import Array
 
 SIZE_PT = 7.0
-_BEARINGS = [math.radians(angle) for angle in (35, 215, 0, 180, 145, 325, 90, 270)]
+_BEARINGS = [math.radians(angle) for angle in (35, 215, 0, 180, 145, 325, 90, 270, 12, 168)]
 
 
 @lru_cache(maxsize=4096)
@@ -47,7 +47,7 @@ def label_picks(axes: Axes, picks: Sequence[tuple[str, float, float]], colour: s
         half = (width_pt(text, SIZE_PT) / 2 + 1.5, SIZE_PT / 2 + 1.5)
         places = [
             (reach, _beside(x, y, half, reach, bearing))
-            for reach in (7, 16, 28, 42)
+            for reach in (7, 16, 28, 44, 64)
             for bearing in _BEARINGS
         ]
         reach, box = min(places, key=lambda each: each[0] / 3 + _cost(each[1], frame, taken, ink))
@@ -81,7 +81,7 @@ def _cost(box: Bbox, frame: Bbox, taken: Sequence[Bbox], ink: Array) -> float:
     x, y = ink.T
     hidden = np.count_nonzero((x > left - 2) & (x < right + 2) & (y > bottom - 2) & (y < top + 2))
     outside = not (frame.contains(left, bottom) and frame.contains(right, top))
-    return float(2 * hidden + 1e4 * outside + 1e3 * sum(box.overlaps(other) for other in taken))
+    return float(3 * hidden + 1e4 * outside + 1e3 * sum(box.overlaps(other) for other in taken))
 
 
 def _ink(axes: Axes) -> Array:

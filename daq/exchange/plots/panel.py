@@ -66,6 +66,10 @@ def _draw(figure: Figure, plot: Plot, box: Box, caption: str) -> None:
         for (trace, _, _), line in zip(traces, lines, strict=True)
         if trace.label and trace.style != "pick"
     }
+    if len(keys) == 1 and all(
+        t.style in ("points", "joined") for t, _, _ in traces if t.label in keys
+    ):
+        keys = {}  # the readings alone need no legend
     across = _legend_columns(list(keys), box.width)
     title = wrapped(one_line(plot.title), _TITLE_PT, box.width - 44, 2, bold=True)
     under = wrapped(one_line(caption), _SMALL_PT, box.width, 4)
@@ -76,8 +80,8 @@ def _draw(figure: Figure, plot: Plot, box: Box, caption: str) -> None:
     data = [(x, y) for trace, x, y in traces if trace.style != "construction"]
     xs = np.concatenate([[], *(x for x, _ in data)])
     ys = np.concatenate([[], *(y for _, y in data)])
-    x_rule = rule(plot.x, xs, max(4, int(box.width / 34)))
-    y_rule = rule(plot.y, ys[_within(xs, x_rule)], max(4, int(height / 22)))
+    x_rule = rule(plot.x, xs, max(4, min(int(box.width / 30), 12)))
+    y_rule = rule(plot.y, ys[_within(xs, x_rule)], max(4, min(int(height / 16), 12)))
     left = max(40, 19 + max(width_pt(label, _SMALL_PT) for label in y_rule.labels))
     right = 4 + max(width_pt(label, _SMALL_PT) for label in x_rule.labels) / 2
 
@@ -115,17 +119,17 @@ def _within(values: Array, ruling: Ruling) -> Any:
 
 
 def _lines(traces: Sequence[tuple[Trace, Array, Array]]) -> list[Line2D]:
-    """Traces with one label look alike."""
-    series: dict[str, int] = {}
-    constructions: dict[str, int] = {}
-    lines = []
-    for trace, x, y in traces:
-        label = one_line(trace.label)
-        known = constructions if trace.style == "construction" else series
-        counts = trace.style not in ("pick", "excluded") and (label or known is series)
-        look = _look(trace, known.setdefault(label, len(known)) if counts else None)
-        lines.append(Line2D(x, y, **look))
-    return lines
+    """Traces with one label look alike. One with none, beside others that have, is a grey guide."""
+    kinds = {"points": "series", "joined": "series", "line": "series"}
+    turns: dict[str, dict[str, int]] = {}
+    for trace, _, _ in sorted(traces, key=lambda each: not each[0].label):
+        known = turns.setdefault(kinds.get(trace.style, trace.style), {})
+        if trace.label or not known or trace.style in ("points", "joined"):
+            known.setdefault(trace.label, len(known))
+    return [
+        Line2D(x, y, **_look(trace, turns[kinds.get(trace.style, trace.style)].get(trace.label)))
+        for trace, x, y in traces
+    ]
 
 
 def _look(trace: Trace, turn: int | None) -> dict[str, Any]:
@@ -135,14 +139,15 @@ def _look(trace: Trace, turn: int | None) -> dict[str, Any]:
     if trace.style == "excluded":
         return {"ls": "none", "color": "#6b7280", "marker": "x", "ms": 4, "mew": 0.8, "zorder": 3}
     if turn is None:
-        return {"color": "#4b5563", "lw": 0.55, "dashes": (3, 2), "zorder": 4}
+        thin = {"color": "#4b5563", "lw": 0.55}
+        return thin | ({"zorder": 2} if trace.style == "line" else {"dashes": (4, 2), "zorder": 4})
     if trace.style == "construction":
         colour, dashes = _CONSTRUCTIONS[turn % 5], _DASHES[turn % 5]
-        return {"color": colour, "lw": 0.75, "dashes": dashes, "zorder": 4}
+        return {"color": colour, "lw": 0.7, "dashes": dashes, "zorder": 4}
     look: dict[str, Any] = {"color": _SERIES[turn % 6], "lw": 1.0, "zorder": 3}
     if trace.style == "line":
-        return look | {"zorder": 2.5} | ({"dashes": _DASHES[turn % 5]} if turn > 1 else {})
-    size = 4.0 if len(trace.x) <= 40 else 2.6 if len(trace.x) <= 120 else 1.8
+        return look | {"zorder": 3.5} | ({"dashes": _DASHES[turn % 5]} if turn > 1 else {})
+    size = 4.0 if len(trace.x) <= 40 else 2.6 if len(trace.x) <= 120 else 2.0
     look |= {"marker": "os^Dv<"[turn % 6], "ms": size, "mew": 0}
     return look | ({"ls": "none"} if trace.style == "points" else {})
 

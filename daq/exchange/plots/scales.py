@@ -51,7 +51,7 @@ def _linear(low: float, high: float, fixed: bool, most: int, roots: bool = False
         low, high = low - margin, high + margin
     elif not fixed:
         margin = (high - low) * 0.04
-        low, high = low - margin, high + margin
+        low, high = low - margin if low < 0 else max(low - margin, 0), high + margin
     steps = [1, 2, 5, 10] if roots else [1, 2, 2.5, 5, 10]
     every = [float(tick) for tick in MaxNLocator(most, steps=steps).tick_values(low, high)]
     step = every[1] - every[0]
@@ -74,14 +74,20 @@ def _logarithmic(low: float, high: float, fixed: bool, most: int) -> Ruling:
         (digit, power, float(f"{digit}e{power}")) for power in powers for digit in range(1, 10)
     ]
     if not fixed:
-        ends = [value for digit, _, value in lines if digit in (1, 2, 5)]
+        ends = [value for digit, _, value in lines if digit in (1, 2, 5) or high < 5 * low]
+        ends += [1.2 * value for digit, _, value in lines if digit == 1 and high < 5 * low]
         low = max(value for value in ends if value < low / 1.05)
         high = min(value for value in ends if value > high * 1.05)
     lines = [line for line in lines if low * 0.999999 <= line[2] <= high * 1.000001]
     decades = math.log10(high / low)
-    digits = range(1, 10) if decades < 0.8 else (1, 2, 5) if decades * 3 <= most else (1,)
-    stride = math.ceil(decades / (most + 1))
-    named = [line for line in lines if line[0] in digits and line[1] % stride == 0]
+    digits = (
+        (1, 2, 5, 3, 4, 6, 7, 8, 9) if decades < 1 else (1, 2, 5) if decades < most / 3 else (1,)
+    )
+    named: list[tuple[int, int, float]] = []
+    for line in (line for digit in digits for line in lines if line[0] == digit):
+        if all(abs(math.log10(line[2] / other[2])) > 0.95 * decades / most for other in named):
+            named.append(line)
+    named.sort(key=lambda line: line[2])
     if len(named) < 2:
         return _linear(low, high, True, most)
     plain = all(-5 < power < 6 for _, power, _ in named)

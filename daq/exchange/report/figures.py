@@ -1,16 +1,19 @@
 """Puts a Plot on the page as lines and text, by having matplotlib draw on ReportLab's canvas."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.backend_bases import GraphicsContextBase, RendererBase
 from matplotlib.path import Path
 from matplotlib.transforms import Transform
 from reportlab.pdfgen.canvas import Canvas
-from reportlab.platypus import Flowable
+from reportlab.platypus import Flowable, Frame, KeepInFrame
 
 from daq.exchange.plots.panel import Box, drawing
 from daq.exchange.report.typography import BOLD, FONT, QUIET, text
 from daq.result import Plot
+
+_GAP, _INDENT, _SMALLEST = 12.0, 16.0, 135.0
 
 
 class Rehearsal(Canvas):
@@ -18,35 +21,50 @@ class Rehearsal(Canvas):
 
 
 class Figures(Flowable):
-    """Plots side by side, each over its caption. They give up some height to stay on a page."""
+    """Plots in rows, each over its caption. They give up some height to stay on a page.
 
-    def __init__(self, plots: list[Plot], across: int, height: float, least: float) -> None:
+    `height` and `least` are for the whole. `aside` fills the place that an odd plot leaves empty.
+    """
+
+    def __init__(
+        self, plots: Sequence[Plot], height: float, least: float, aside: Sequence[Flowable] = ()
+    ) -> None:
         super().__init__()
-        self.plots, self.across, self.wanted, self.least = plots, across, height, least
+        self.plots, self.wanted, self.least, self.aside = plots, height, least, aside
+        self.across = min(len(plots), 2)
         self.captions = [text(plot.caption, QUIET) for plot in plots]
-        self.panel = self.under = 0.0
+        self.panel = 0.0
+        self.under: list[float] = []  # the room that each row's captions take
 
     def wrap(self, aW: float, aH: float) -> tuple[float, float]:
-        self.panel = (aW - 12 * (self.across - 1)) / self.across
-        self.under = max(caption.wrap(self.panel, aH)[1] for caption in self.captions)
-        self.width = aW
-        self.height = max(self.least + self.under, min(self.wanted + self.under, aH))
+        self.panel = (aW - _GAP * (self.across - 1)) / self.across
+        heights = [caption.wrap(self.panel - _INDENT, aH)[1] for caption in self.captions]
+        self.under = [max(heights[n : n + 2]) + 4 for n in range(0, len(heights), 2)]
+        least = max(self.least, sum(self.under) + _SMALLEST * len(self.under))
+        self.width, self.height = aW, max(least, min(self.wanted, aH))
         return self.width, self.height
 
     def getSpaceBefore(self) -> float:
-        return 9
+        return 8
 
     def draw(self) -> None:
         if isinstance(self.canv, Rehearsal):
             return
-        lefts = [(self.panel + 12) * n for n in range(len(self.plots))]
-        boxes = [Box(left, self.under, self.panel, self.height - self.under) for left in lefts]
+        height = (self.height - sum(self.under)) / len(self.under)
+        boxes = []
+        for n, caption in enumerate(self.captions):
+            row, left = n // 2, (self.panel + _GAP) * (n % 2)
+            bottom = self.height - height * (row + 1) - sum(self.under[:row])
+            boxes.append(Box(left, bottom, self.panel, height))
+            caption.drawOn(self.canv, left + _INDENT, bottom - caption.height)
         panels = zip(self.plots, boxes, strict=True)
         with drawing((self.width, self.height), panels, captions=False) as figure:
             figure.patch.set_visible(False)
             figure.draw(_Pen(self.canv, self.width, self.height))
-        for left, caption in zip(lefts, self.captions, strict=True):
-            caption.drawOn(self.canv, left, self.under - caption.height)
+        if self.aside and len(self.plots) == 3:
+            room = (self.panel - _INDENT, height + self.under[-1] - 6)
+            beside = Frame(self.width - room[0], 0, *room, 0, 0, 0, 0)
+            beside.addFromList([KeepInFrame(*room, list(self.aside))], self.canv)
 
 
 class _Pen(RendererBase):

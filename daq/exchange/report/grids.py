@@ -1,6 +1,7 @@
 """Sets values and tables to the width of the page."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import Any
 
 from reportlab.lib.enums import TA_RIGHT
@@ -27,7 +28,7 @@ from daq.exchange.report.typography import (
 from daq.result import Column, Table, Value
 
 ALL = ((0, 0), (-1, -1))
-_PAD = 3.5
+_PAD, _GUTTER, _UNIT_PT = 3.5, 16.0, 44.0
 _HEAD = ParagraphStyle("head", SMALL, fontName=BOLD, textColor=NAVY)
 _UNIT = ParagraphStyle("unit", BODY, textColor=GREY)
 
@@ -49,50 +50,41 @@ def headed(title: str, *parts: Flowable, room: float = 62) -> list[Flowable]:
 
 
 def value_list(title: str, values: Sequence[Value], width: float) -> list[Flowable]:
-    """Values with a note take a line each. The rest stand two abreast."""
+    """In their order, down two columns of about equal height."""
     shown = [value for value in values if value.column.shown]
     if not shown:
         return []
-    abreast = len(shown) > 3 and sum(map(_is_brief, shown)) > 0.7 * len(shown)
-    brief = [value for value in shown if abreast and _is_brief(value)]
-    parts = [_abreast(brief, width)] if brief else []
-    if rest := [value for value in shown if not (abreast and _is_brief(value))]:
-        parts.append(_one_a_line(rest, width))
-    return headed(title, *parts)
+    half = (width - _GUTTER) / 2
+    entries = [_entry(value, half) for value in shown]
+    heights = list(accumulate(entry.wrap(half, 1e4)[1] for entry in entries))
+    if heights[-1] > 800:  # columns cannot run over a page
+        return headed(title, *(_entry(value, width) for value in shown))
+    cut = next(n for n, height in enumerate(heights, 1) if height >= heights[-1] / 2 - 4)
+    flush = [(f"{side}PADDING", *ALL, 0) for side in ("LEFT", "RIGHT", "TOP", "BOTTOM")]
+    both = grid([[entries[:cut], "", entries[cut:] or ""]], [half, _GUTTER, half], *flush)
+    return headed(title, both, room=both.wrap(width, 1e4)[1] + 26)
 
 
-def _is_brief(value: Value) -> bool:
-    return not value.note and width_of(cell_text(value.column, value.value), RIGHT) < 70
-
-
-def _cells(value: Value) -> list[Flowable]:
+def _entry(value: Value, width: float) -> Grid:
+    """Label, number and unit. A note follows its label if there is room, or else goes beneath."""
+    label, words = value.column.label, cell_text(value.column, value.value)
     unit = "" if value.value is None else value.column.unit
-    number = text(cell_text(value.column, value.value), RIGHT)
-    return [text(value.column.label), number, text(unit, _UNIT)]
-
-
-def _widths(width: float) -> list[float]:
-    return [width / 2 - 78 - 42, 78, 42]
-
-
-def _abreast(values: Sequence[Value], width: float) -> Grid:
-    down = (len(values) + 1) // 2
-    cells: list[list[Any]] = [*map(_cells, values), ["", "", ""]]
-    rows = [cells[n] + cells[n + down] for n in range(down)]
-    return grid(rows, _widths(width) * 2, ("LINEBELOW", *ALL, 0.3, RULE))
-
-
-def _one_a_line(values: Sequence[Value], width: float) -> Grid:
-    rows: list[list[Any]] = []
-    style: list[Any] = [("LINEBELOW", *ALL, 0.3, RULE), ("TOPPADDING", (3, 0), (3, -1), 2.6)]
-    for n, value in enumerate(values):
-        rows.append([*_cells(value), text(value.note, QUIET)])
-        words = cell_text(value.column, value.value)
-        if width_of(words, RIGHT) > 78 - 2 * _PAD:  # it takes the unit's place as well
-            whole = f"{words} {value.column.unit}".strip()
-            rows[n][1:3] = text(whole, ParagraphStyle("long", RIGHT, alignment=0)), ""
-            style.append(("SPAN", (1, n), (2 if value.note else 3, n)))
-    return grid(rows, [*_widths(width), width / 2], *style)
+    room = width - _UNIT_PT
+    named = min(width_of(label, BODY) + 2 * _PAD + 1, 0.7 * room)
+    number = min(width_of(words, RIGHT) + 2 * _PAD + 1, room - named)
+    noted = room - named - number
+    beside = width_of(value.note, QUIET) + 2 * _PAD < noted
+    cells = [text(label), text(value.note, QUIET) if beside else "", text(words, RIGHT)]
+    rows: list[list[Any]] = [[*cells, text(unit, _UNIT)]]
+    style: list[Any] = [
+        ("LINEBELOW", (0, -1), (-1, -1), 0.3, RULE),
+        ("TOPPADDING", (1, 0), (1, 0), 2.6),
+        *((f"{side}PADDING", (1, 0), (1, 0), 0) for side in ("LEFT", "RIGHT")),
+    ]
+    if value.note and not beside:
+        rows.append([text(value.note, QUIET), "", "", ""])
+        style += [("SPAN", (0, 1), (-1, 1)), ("TOPPADDING", (0, 1), (-1, 1), -1)]
+    return grid(rows, [named, max(noted, 0.01), number, _UNIT_PT], *style)
 
 
 def table_parts(table: Table, width: float) -> list[Flowable]:
@@ -111,7 +103,7 @@ def table_parts(table: Table, width: float) -> list[Flowable]:
             bands.append(measured[:1])
         bands[-1].append(each)
     parts = [part for band in bands for part in (_band(band, width), Spacer(0, 5))][:-1]
-    whole = len(table.rows) <= 12
+    whole = len(table.rows) <= 16
     return headed(table.title, *parts, room=parts[0].wrap(width, 1e4)[1] + 26 if whole else 100)
 
 
@@ -143,7 +135,10 @@ def _band(columns: Sequence[_Measured], width: float) -> Grid:
     wanted = sum(each.most - each.least for each in columns)
     share = min(1.0, spare / wanted) if wanted else 0.0
     extra = (spare - share * wanted) / len(columns)
+    extra = 60 if extra > 110 else extra  # a few numbers are not stretched over the page
     widths = [each.least + share * (each.most - each.least) + extra for each in columns]
+    if not columns[-1].numeric:
+        widths[-1] += width - sum(widths)
     heads = 2 if any(each.column.unit for each in columns) else 1
     style: list[Any] = [
         ("BACKGROUND", (0, 0), (-1, heads - 1), TINT),
@@ -158,4 +153,6 @@ def _band(columns: Sequence[_Measured], width: float) -> Grid:
             style.append(("ALIGN", (n, 0), (n, -1), "RIGHT"))
             style.append(("RIGHTPADDING", (n, 0), (n, -1), _PAD + extra / 2))
     rows = [list(row) for row in zip(*(each.cells(heads == 2) for each in columns), strict=True)]
-    return grid(rows, widths, *style, repeatRows=heads)
+    numbers = all(each.numeric for each in columns) and len(rows) > 12
+    no_stragglers = (heads + 2, -3) if numbers else None
+    return grid(rows, widths, *style, repeatRows=heads, rowSplitRange=no_stragglers)

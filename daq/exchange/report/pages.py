@@ -20,7 +20,7 @@ from daq.exchange.report.title_block import Stationery, read_logo
 from daq.exchange.report.typography import FONT, GREY, QUIET, RULE, load_fonts, shortened
 
 _SIDE, _TOP, _BOTTOM = 17 * mm, 17 * mm, 17 * mm
-_FIGURE_SIZES = (1.0, 0.9, 0.8, 0.7)
+_FIGURE_SIZES = (1.0, 0.88, 0.76, 0.66, 0.58)
 _CONTENTS_FROM = 5  # tests; fewer would leave that page nearly empty
 
 
@@ -35,7 +35,7 @@ def build_pdf(dossiers: Sequence[Dossier], letterhead: Letterhead, today: date) 
     """Rehearses each test to find its pages, with the largest figures that need no extra one."""
     known = load_fonts()
     paper = LETTER if letterhead.paper == "letter" else A4
-    stationery = Stationery(letterhead, read_logo(letterhead.logo), paper[0] - 2 * _SIDE, today)
+    stationery = Stationery(letterhead, read_logo(letterhead.logo), *_inside(paper), today)
 
     def pages_of(parts: list[Flowable]) -> int:
         return _set(parts, paper, io.BytesIO(), Rehearsal, lambda *_: None)
@@ -69,6 +69,10 @@ def build_pdf(dossiers: Sequence[Dossier], letterhead: Letterhead, today: date) 
     return Pdf(file.getvalue(), pages, "".join(sorted(c for c in used if ord(c) not in known)))
 
 
+def _inside(paper: tuple[float, float]) -> tuple[float, float]:
+    return paper[0] - 2 * _SIDE, paper[1] - _TOP - _BOTTOM
+
+
 def _set(
     parts: list[Flowable],
     paper: tuple[float, float],
@@ -77,8 +81,7 @@ def _set(
     decorate: Callable[[Canvas, Any], None],
     **about: Any,
 ) -> int:
-    inside = (paper[0] - 2 * _SIDE, paper[1] - _TOP - _BOTTOM)
-    frame = Frame(_SIDE, _BOTTOM, *inside, 0, 0, 0, 0)
+    frame = Frame(_SIDE, _BOTTOM, *_inside(paper), 0, 0, 0, 0)
     page = PageTemplate("page", [frame], onPage=decorate)
     document = BaseDocTemplate(
         file, pagesize=paper, pageTemplates=[page], initialFontName=FONT, lang="en", **about

@@ -1,10 +1,11 @@
 """What a test's pages say, in order: who and what, the results, the plots, then the evidence."""
 
+import re
 from collections.abc import Sequence
 from itertools import groupby
 
 from reportlab.lib.styles import ParagraphStyle
-from reportlab.platypus import Flowable, KeepTogether, Spacer
+from reportlab.platypus import CondPageBreak, Flowable, KeepTogether, Spacer
 
 from daq.exchange import trail
 from daq.exchange.dossier import Dossier
@@ -21,17 +22,20 @@ from daq.exchange.report.typography import (
     AMBER,
     AMBER_TINT,
     ITEM,
+    NAVY,
     RULE,
     SMALL,
     STRONG,
     cell_text,
     text,
 )
-from daq.result import Check, Column, Plot, Table
+from daq.result import Check, Column, Plot, Result, Table
 
-_MAIN_PT, _PAIR_PT = 285.0, 215.0
+_MAIN_PT, _PAIR_PT = 320.0, 220.0
 _WARNING = ParagraphStyle("warning", STRONG, textColor=AMBER)
 _FAILED = ParagraphStyle("failed", SMALL, fontName=STRONG.fontName, textColor=AMBER)
+_ASIDE = ParagraphStyle("aside", SMALL, fontName=STRONG.fontName, textColor=NAVY, spaceBefore=4)
+_AN_OVERRIDE = re.compile(r"\. Amendment \d+, by ")  # these have a table of their own
 _UNFINISHED = "This test is not finished. These results are those of the readings so far."
 
 
@@ -39,7 +43,6 @@ def story(dossier: Dossier, stationery: Stationery, size: float) -> list[Flowabl
     """`size` scales the height of the figures."""
     result, width = dossier.result, stationery.width
     overall = [plot for plot in result.plots if plot.stage is None]
-    least = min(size, 0.72)
     parts = [
         *title_block(dossier, stationery),
         *value_list("Specimen", result.specimen, width),
@@ -47,22 +50,64 @@ def story(dossier: Dossier, stationery: Stationery, size: float) -> list[Flowabl
         *_warnings([_UNFINISHED] * dossier.unfinished + result.warnings, width),
     ]
     if len(overall) % 2:
-        parts.append(Figures([overall.pop(0)], 1, _MAIN_PT * size, _MAIN_PT * least))
-    parts += _pairs(overall, size)
+        parts.append(Figures([overall.pop(0)], _MAIN_PT * size, _MAIN_PT * min(size, 0.7)))
+    for n in range(0, len(overall), 2):
+        parts.append(Figures(overall[n : n + 2], _PAIR_PT * max(size, 0.8), _PAIR_PT * 0.8))
     for table in result.tables:
         parts += table_parts(table, width)
-    staged = (plot for plot in result.plots if plot.stage is not None)
-    for _, plots in groupby(staged, lambda plot: plot.stage):
-        parts += _pairs(list(plots), size)
     parts += [*_checks(result.checks, width), *_trail(dossier, width)]
-    notes = [text(note, ITEM, "•") for note in dict.fromkeys(result.notes)]
-    parts += headed("Notes", *notes[:-1], room=120) if notes else []
-    return [*parts, KeepTogether([*notes[-1:], signatures(dossier, width)])]
+    if notes := [each for each in dict.fromkeys(result.notes) if not _AN_OVERRIDE.search(each)]:
+        parts += headed("Notes", *(text(note, ITEM, "•") for note in notes))
+    staged = (plot for plot in result.plots if plot.stage is not None)
+    for stage, plots in groupby(staged, lambda plot: plot.stage):
+        parts += _stage(list(plots), _stage_figures(result, stage), stationery.height, size)
+    return _signed(parts, signatures(dossier, width), stationery)
 
 
-def _pairs(plots: Sequence[Plot], size: float) -> list[Flowable]:
-    height, least = _PAIR_PT * max(size, 0.8), _PAIR_PT * 0.8
-    return [Figures(list(plots[n : n + 2]), 2, height, least) for n in range(0, len(plots), 2)]
+def _signed(parts: list[Flowable], lines: Flowable, stationery: Stationery) -> list[Flowable]:
+    """The lines to sign share a page with the last sections, and never stand alone."""
+    kept, height = len(parts), 0.0
+    for n in reversed(range(len(parts))):
+        if not isinstance(parts[n], CondPageBreak):
+            height += parts[n].wrap(stationery.width, stationery.height)[1]
+        if height > 0.6 * stationery.height:
+            break
+        if isinstance(parts[n], CondPageBreak | Figures):
+            kept = n
+            if height > 0.15 * stationery.height:
+                break
+    last = [part for part in parts[kept:] if not isinstance(part, CondPageBreak)]
+    return [*parts[:kept], KeepTogether([*last, lines])]
+
+
+def _stage(
+    plots: Sequence[Plot], figures: Sequence[Flowable], page: float, size: float
+) -> list[Flowable]:
+    """Four panels take half a page, or a little less to leave room for signing."""
+    parts: list[Flowable] = []
+    for four in (plots[n : n + 4] for n in range(0, len(plots), 4)):
+        share = (len(four) + 1) // 2 * (page - 18) / 4
+        parts.append(Figures(four, share * max(size, 0.88), share * 0.85, figures))
+    return parts
+
+
+def _stage_figures(result: Result, stage: int | None) -> list[Flowable]:
+    """The stage's line of each table, to be read beside its plots."""
+    parts: list[Flowable] = []
+    said = {"stage"}
+    for table in (each for each in result.tables if each.shown):
+        row = next((each for each in table.rows if each.get("stage") == stage), {})
+        columns = [c for c in table.columns if c.shown and row.get(c.key) is not None]
+        cells = [
+            f"{column.label} {cell_text(column, row[column.key])} {column.unit}".strip()
+            for column in columns
+            if column.key not in said
+        ]
+        said |= {column.key for column in columns}
+        if cells:
+            unbroken = (cell.replace(" ", "\N{NO-BREAK SPACE}") for cell in cells)
+            parts += [text(table.title, _ASIDE), text("; ".join(unbroken), SMALL)]
+    return parts
 
 
 def _warnings(warnings: Sequence[str], width: float) -> list[Flowable]:

@@ -36,6 +36,7 @@ _NAME = ParagraphStyle("name", STRONG, fontSize=11, leading=14)
 _KIND = ParagraphStyle("kind", BODY, textColor=GREY, alignment=TA_RIGHT)
 _LABEL = ParagraphStyle("label", QUIET, fontSize=6.3, leading=8)
 _ACROSS = 4
+_ALWAYS = ("project", "location", "top_m")
 _FOOT_M = 0.3048
 
 
@@ -48,11 +49,12 @@ class Logo:
 
 @dataclass(frozen=True)
 class Stationery:
-    """What every page of one report shares. `width` is that of the text, in points."""
+    """What every page of one report shares. The size is that of the text, in points."""
 
     letterhead: Letterhead
     logo: Logo | None
     width: float
+    height: float
     today: date
 
 
@@ -83,7 +85,7 @@ def masthead(title: str, stationery: Stationery) -> list[Flowable]:
         text(title, ParagraphStyle("title", TITLE, alignment=side)),
     ]
     cells: list[Any] = [laboratory or "", titles] if side else [titles]
-    titled = min(max(width_of(title, TITLE), 80) + 10, 0.42 * width)
+    titled = min(max(width_of(title, TITLE), 80) + 10, 0.47 * width)
     widths = [width - titled, titled] if side else [width]
     if logo:
         cells.insert(0, Image(io.BytesIO(logo.png), logo.width, logo.height, mask="auto"))
@@ -103,7 +105,7 @@ def title_block(dossier: Dossier, stationery: Stationery) -> list[Flowable]:
     fields = [("Test", dossier.name)] + [
         (value.column.label, reference_text(value, stationery.letterhead.units))
         for value in dossier.references()
-        if value.value not in (None, "")
+        if value.value not in (None, "") or value.column.key in _ALWAYS
     ]
     step = stationery.width / _ACROSS
     lines: list[list[tuple[int, Any]]] = []
@@ -126,7 +128,7 @@ def reference_text(value: Value, units: Units) -> str:
     if isinstance(value.value, float):
         feet = f"{value.value / _FOOT_M:.2f} ft ({value.value:.2f} m)"
         return feet if units == Units.US else f"{value.value:.2f} m"
-    words = str(value.value)
+    words = str(value.value or "–")
     return f"{when(words)} UTC" if value.column.key.endswith("_utc") else words
 
 
@@ -140,4 +142,19 @@ def signatures(dossier: Dossier, width: float) -> Flowable:
         [text("Signature and date", _LABEL) for _ in roles],
     ]
     style = [("GRID", *ALL, 0.4, RULE), ("BOTTOMPADDING", (0, 1), (-1, 1), 17)]
-    return grid(rows, [width / 3] * 3, *style, spaceBefore=12)
+    return _AtTheFoot(grid(rows, [width / 3] * 3, *style))
+
+
+class _AtTheFoot(Flowable):
+    """Takes the rest of the page, and stands at its foot."""
+
+    def __init__(self, content: Flowable) -> None:
+        super().__init__()
+        self.content = content
+
+    def wrap(self, aW: float, aH: float) -> tuple[float, float]:
+        least = self.content.wrap(aW, aH)[1] + 10
+        return aW, aH if least < aH < 2000 else least  # a group is measured in endless room
+
+    def draw(self) -> None:
+        self.content.drawOn(self.canv, 0, 0)

@@ -26,7 +26,7 @@ STRONG = ParagraphStyle("strong", BODY, fontName=BOLD)
 SMALL = ParagraphStyle("small", BODY, fontSize=7, leading=9)
 QUIET = ParagraphStyle("quiet", SMALL, textColor=GREY)
 RIGHT = ParagraphStyle("right", STRONG, alignment=TA_RIGHT)
-TITLE = ParagraphStyle("title", STRONG, fontSize=14, leading=17.5, textColor=NAVY)
+TITLE = ParagraphStyle("title", STRONG, fontSize=12.5, leading=15.5, textColor=NAVY)
 HEADING = ParagraphStyle("heading", STRONG, fontSize=9.5, leading=12, textColor=NAVY)
 ITEM = ParagraphStyle(
     "item", SMALL, leftIndent=9, spaceAfter=1.5, bulletFontName=FONT, bulletFontSize=7
