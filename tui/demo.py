@@ -1,109 +1,135 @@
 """The demonstration: simulated tests through the real drivers, recorder and store."""
 
 import asyncio
-from collections import Counter
-from collections.abc import Callable, Iterator
+import contextlib
+import dataclasses
+from collections.abc import Callable
 from pathlib import Path
 
-from rich.console import RenderableType
-
-from daq.analysis import analyze_recording, parse_sheet
+from daq.analysis import parse_sheet
 from daq.control import Control
+from daq.errors import InputError
 from daq.lab.config import read_lab
 from daq.recorder.recorder import Recorder
-from daq.result import Column
 from daq.stepped_clock import SteppedClock
-from daq.store.archive import Archive
 from daq.store.changes import Change
-from daq.store.changes.runs import Finish, Load, StartRun
+from daq.store.changes.runs import Finish, Go, Load, StartRun
 from simulators.bench import Bench
 from simulators.consolidometer import Clay
 from simulators.laboratory import Laboratory
-from tui.render import grid, result_text
+from simulators.suspension import Sinker, Suspension
 
-STRESSES_KPA = (50.0, 100.0, 200.0, 400.0)
+CLAY_RUN, SILT_RUN = "demo-clay", "demo-silt"
+STRESSES_KPA = (50.0, 100.0, 200.0)
 DAY_S = 86400.0
+WALK_S = 6.03  # from the command to the weight, and never just on a reading
+
+CLAY_SHEET: dict[str, object] = {
+    "method": "consolidation",
+    "id": CLAY_RUN,
+    "station": "oedo1",
+    "height": "20 mm",
+    "diameter": "75 mm",
+    "dry_mass": "118 g",
+    "specific_gravity": 2.7,
+}
+SILT_SHEET: dict[str, object] = {
+    "method": "hydrometer",
+    "id": SILT_RUN,
+    "station": "cylinder1",
+    "dry_mass": "50 g",
+    "specific_gravity": 2.65,
+    "schedule": "ASTM D7928",
+    "liquid_limit": "38 %",
+    "plastic_limit": "21 %",
+    "sinker": {
+        "volume": "25 cm3",
+        "depth": "12 cm",
+        "blank_mass": "35.000 g",
+        "blank_temperature": "20 degC",
+    },
+}
 
 
 class Demo:
+    """`run` blocks. `hurry` and `abandon` may be called from another thread."""
+
     def __init__(self, folder: Path, database: Path, paced: bool) -> None:
-        self._paced, self._loaded_s = paced, 0.0
+        self._paced, self._watched, self._loaded_s = paced, paced, 0.0
+        self._abandoned = False
+        self._cancel: Callable[[], object] = lambda: None
         self._clock = SteppedClock(speed=self._speed)
         self.control = Control(folder / "lab.toml", database, self._clock)
-        self._clay = Clay()
+        self.clay, self.suspension = Clay(), Suspension(drift_c=1.5)
 
     def hurry(self) -> None:
         self._paced = False
 
+    def abandon(self) -> None:
+        self._abandoned, self._paced = True, False
+        with contextlib.suppress(RuntimeError):  # the loop has closed, and it is over anyway
+            self._cancel()
+
     def run(self, on_ready: Callable[[], None] = lambda: None) -> None:
         with Bench(self._clock.monotonic_s) as bench:
             laboratory = Laboratory(bench)
-            laboratory.dial_station("oedo1", self._clay)
+            laboratory.dial_station("oedo1", self.clay)
+            laboratory.add_balance("cylinder1", Sinker(self.suspension))
+            laboratory.add_thermometer("cylinder1", self.suspension.temperature_c)
             laboratory.write_lab_file(self.control.lab)
             self._clock.run(self._record(on_ready))
 
     def _speed(self) -> float:
         """Even in log time, so that the first minute is as easy to watch as the night."""
-        return max(self._clock.now_s - self._loaded_s, 8.0) * 0.9 if self._paced else 1e12
+        return max(self._clock.now_s - self._loaded_s, 10.0) * 0.55 if self._paced else 1e12
 
     async def _record(self, on_ready: Callable[[], None]) -> None:
-        self._recorder = Recorder(read_lab(self.control.lab), self.control.database, self._clock)
+        lab = read_lab(self.control.lab)
+        self._recorder = Recorder(lab, self.control.database, self._clock, outlooks=self._watched)
         recording = asyncio.create_task(self._recorder.run())
         ready = asyncio.create_task(self._recorder.ready.wait())
-        await asyncio.wait([recording, ready], return_when=asyncio.FIRST_COMPLETED)
-        if not recording.done():
-            on_ready()
-            await self._consolidate()
-            self._recorder.stop()
-        await recording
-
-    async def _submit(self, change: Change) -> None:
         with self._clock.hold():
-            await asyncio.to_thread(self.control.submit, change)
-            await self._recorder.catch_up()
+            await asyncio.wait([recording, ready], return_when=asyncio.FIRST_COMPLETED)
+        tests, loop = asyncio.create_task(self._test(on_ready)), asyncio.get_running_loop()
+        self._cancel = lambda: loop.call_soon_threadsafe(tests.cancel)
+        if self._abandoned or recording.done():
+            tests.cancel()
+        await asyncio.wait([recording, tests], return_when=asyncio.FIRST_COMPLETED)
+        tests.cancel()
+        self._recorder.stop()
+        await recording
+        with contextlib.suppress(asyncio.CancelledError):
+            await tests
 
-    async def _start(self, values: dict[str, object]) -> None:
-        method, sheet = parse_sheet(values, "The demo's sheet")
-        plan = method.plan(sheet).to_json() if method.plan else None
-        await self._submit(StartRun(sheet.id, method.name, sheet.station, values, plan))
-
-    async def _consolidate(self) -> None:
-        await self._start(
-            {"method": "consolidation", "id": "demo-clay", "station": "oedo1"}
-            | {"height": "20 mm", "diameter": "75 mm", "dry_mass": "118 g", "specific_gravity": 2.7}
-        )
+    async def _test(self, on_ready: Callable[[], None]) -> None:
+        await self._submit(self._start(CLAY_SHEET), self._start(SILT_SHEET))
+        on_ready()
+        await self._operate(Go(SILT_RUN, WALK_S))
+        self.suspension.shake(self._clock.now_s + WALK_S)
         for stress_kpa in STRESSES_KPA:
-            await self._submit(Load("demo-clay", stress_kpa))
-            self._loaded_s = self._clock.now_s + 6.03
-            self._clay.load(stress_kpa, self._loaded_s)
+            self._loaded_s = self._clock.now_s + WALK_S
+            self.clay.load(stress_kpa, self._loaded_s)
+            await self._operate(Load(CLAY_RUN, stress_kpa))
             await self._clock.sleep_until(self._loaded_s + DAY_S + 60)
-        await self._submit(Finish("demo-clay"))
+        await self._operate(Finish(CLAY_RUN))
+        await self._operate(Finish(SILT_RUN))
 
-    def summary(self) -> Iterator[RenderableType | str]:
-        with Archive(self.control.database) as archive:
-            recording = archive.recording("demo-clay")
-        result = analyze_recording(recording)
-        yield result_text(result)
-        yield "\nBeside the simulator's true values"
-        number = Column("", "").text
-        rows = [
-            [
-                number(cell)
-                for cell in (
-                    *(truth.stress_kpa, truth.seconds_to(0.197) / 60, found["log_time"]["t50_min"]),
-                    *(truth.seconds_to(0.848) / 60, found["root_time"]["t90_min"]),
-                    truth.cv_m2_per_year,
-                    *(found[key]["cv_m2_per_year"] for key in ("log_time", "root_time")),
-                )
-            ]
-            for truth, found in zip(
-                self._clay.increments, result.as_json()["increments"], strict=True
-            )
-        ]
-        headings = ["Stress\nkPa", "True t50\nmin", "Found\nmin", "True t90\nmin", "Found\nmin"]
-        headings += ["True cv\nm²/yr", "Log time\nm²/yr", "Root time\nm²/yr"]
-        yield grid(headings, rows, numbers=True)
-        counts = Counter(slot.status for stage in recording.stages for slot in stage.slots)
-        yield (
-            "\nScheduled readings: " + ", ".join(f"{n} {name}" for name, n in counts.items()) + "."
+    def _start(self, values: dict[str, object]) -> StartRun:
+        """Between scheduled times it reads a tenth as often as a real run, to be done sooner."""
+        method, sheet = parse_sheet(values, "The demo's sheet")
+        assert method.plan is not None
+        gap_s = 60.0 if self._watched else 1200.0  # a screen calls an older reading stale
+        plan = dataclasses.replace(
+            method.plan(sheet), thinning=30.0, longest_gap_s=gap_s, beside_gap_s=gap_s
         )
+        return StartRun(sheet.id, method.name, sheet.station, values, plan.to_json())
+
+    async def _operate(self, change: Change) -> None:
+        with contextlib.suppress(InputError):  # the viewer has ended this run from the screen
+            await self._submit(change)
+
+    async def _submit(self, *changes: Change) -> None:
+        with self._clock.hold():
+            for change in changes:
+                await asyncio.to_thread(self.control.submit, change)
+            await self._recorder.catch_up()

@@ -5,12 +5,15 @@ import tempfile
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from daq.errors import InputError
-from tui.commands._options import SET_UP
+from tui.commands._options import SET_UP, JsonOption, print_json
+
+if TYPE_CHECKING:
+    from tui.demo import Demo
 
 PANEL = SET_UP
 
@@ -18,29 +21,41 @@ PANEL = SET_UP
 def command(
     headless: Annotated[bool, typer.Option("--headless", help="No screens; full speed.")] = False,
     db: Annotated[Path | None, typer.Option(metavar="FILE", help="Keep the database here.")] = None,
+    as_json: JsonOption = False,
 ) -> None:
     """Watch a simulated laboratory, sped up, through the real drivers, recorder and store."""
     from tui.demo import Demo
+    from tui.demo_summary import summary, summary_json
     from tui.render import show
 
     if db is not None and db.exists() and db.stat().st_size:
         raise InputError(f"{db} exists, and simulated readings stay apart. Name a new file.")
-    watched = not headless and sys.stdout.isatty()
+    watched = not (headless or as_json) and sys.stdout.isatty()
     with tempfile.TemporaryDirectory(prefix="soildaq-demo-") as folder:
         demo = Demo(Path(folder), db or Path(folder) / "demo.db", paced=watched)
-        if watched:
-            from tui.screens.app import SoildaqApp
-
-            app = SoildaqApp(demo.control)
-            with ThreadPoolExecutor(1) as thread:
-                ready = threading.Event()
-                running = thread.submit(demo.run, ready.set)
-                running.add_done_callback(lambda _: ready.set())
-                ready.wait()
-                app.run_until(running.done)
-                demo.hurry()
-                running.result()
-        else:
+        if not (watched or as_json):
             show("Recording a simulated laboratory at full speed ...")
-            demo.run()
-        show(*demo.summary())
+        _play(demo, watched)
+        if as_json:
+            print_json(summary_json(demo))
+        else:
+            show(*summary(demo))
+
+
+def _play(demo: "Demo", watched: bool) -> None:
+    """The laboratory has a thread of its own, so that Ctrl-C never lands inside the recorder."""
+    with ThreadPoolExecutor(1) as thread:
+        ready = threading.Event()
+        running = thread.submit(demo.run, ready.set)
+        running.add_done_callback(lambda _: ready.set())
+        try:
+            if watched:
+                from tui.screens.app import SoildaqApp
+
+                ready.wait()
+                if not running.done():
+                    SoildaqApp(demo.control).run_until(running.done)
+                demo.hurry()
+            running.result()
+        finally:
+            demo.abandon()

@@ -1,0 +1,56 @@
+"""Stores what a person has read and typed, at the time when it was read."""
+
+from daq.control import Control
+from daq.errors import InputError
+from daq.methods.hydrometer.keying import keyed_value
+from daq.store.archive import Archive
+from daq.store.changes.annotations import current_user
+from daq.store.changes.runs import KeyReading
+from daq.store.staging import KEYED
+from daq.store.timeline import resume_timeline
+
+CORRECTION_S = 0.02  # a correction is stamped just after the reading that it replaces
+
+
+def key_in(
+    control: Control,
+    name: str,
+    text: str,
+    read_s: float,
+    role: str | None = None,
+    correct: bool = False,
+) -> str:
+    """`read_s` is on the control's monotonic clock. To `correct` is to retype the last value."""
+    run, method, sheet = control.sheet(name)
+    if run.plan is None:
+        raise InputError(f"{name} has no timed readings. Use `soildaq weigh` or `soildaq set`.")
+    keyed = keyed_value(sheet, role or run.plan.role, text)
+    if correct and method.name != "hydrometer":
+        raise InputError(
+            f"Only a hydrometer test's reading can be retyped, and {name} is a {method.name} test. "
+            "Key the value again as a new reading."
+        )
+    with Archive(control.database) as archive:
+        timeline = resume_timeline(archive.sql, control.clock)
+        (last_s,) = archive.sql.execute(
+            "SELECT max(at_s) FROM channels JOIN samples ON channel_id = channels.id "
+            "WHERE run_id = ? AND role = ? AND driver = ?",
+            [run.id, keyed.role, KEYED],
+        ).fetchone()
+        wired = [c for c in archive.channels(run) if c.role == keyed.role and c.driver != KEYED]
+    if correct:
+        if last_s is None:
+            raise InputError(f"Nothing has been keyed for {name} yet, so nothing can be corrected.")
+        read_s = last_s + CORRECTION_S - timeline.offset_s
+    elif read_s + timeline.offset_s < run.started_s:
+        raise InputError(f"That is before {name} was started. Check the time.")
+    now_s = control.clock.monotonic_s()
+    reading = keyed.role, keyed.value, keyed.unit, keyed.typed
+    said = [control.submit(KeyReading(name, *reading, current_user(), now_s - read_s), now_s)]
+    if correct:
+        said.append("It replaces the value before it in the results.")
+    if wired:
+        said.append(f"Warning: {wired[-1].instrument} logs this too, and the two are mixed.")
+    if keyed.doubt:
+        said.append(f"Warning: {keyed.doubt}")
+    return " ".join(said)

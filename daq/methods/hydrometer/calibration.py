@@ -1,0 +1,126 @@
+"""The steps that calibrate a sinker or a float, each ending in a table for the sheet."""
+
+import asyncio
+import statistics
+import time
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from calc.hydrometer import sinker_excess_g_cm3, sinker_volume_cm3
+from daq.documents import validate
+from daq.errors import InputError, SoildaqError
+from daq.lab.config import Wiring
+from daq.methods.hydrometer.apparatus import Float, FloatPoint, Sinker
+from daq.quantities import LENGTH, TEMPERATURE, Dimension, parse_quantity
+from drivers.rack import Rack
+from drivers.readings import Fault, InstrumentError
+
+READINGS = 6
+PATIENCE_S = 30.0
+AT_REST = {"balance": 0.005, "displacement": 0.2, "temperature": 0.2}  # range, in the role's unit
+MOST_DISPERSANT_G_CM3 = 0.02
+
+
+@dataclass(frozen=True)
+class Calibrator:
+    """`ask` shows a sentence and returns the answer. `measure` reads a role, if it is wired."""
+
+    ask: Callable[[str], str]
+    say: Callable[[str], None]
+    measure: Callable[[str], float | None]
+
+    def sinker(self) -> dict[str, Any]:
+        self.say("Zero the balance with only the line on its hook, and do not zero it again.")
+        in_air_g = self._weigh("Hang the dry sinker in air")
+        depth_mm = self._quantity("How deep will its centre hang in a test (12 cm)?", LENGTH)
+        in_water_g = self._weigh("Hang it at that depth in distilled water, free of bubbles")
+        water_c = self._temperature_c()
+        volume_cm3 = sinker_volume_cm3(in_air_g, in_water_g, water_c)
+        if volume_cm3 < 0.5:
+            raise InputError(
+                f"The sinker weighs {in_air_g:.3f} g in air and {in_water_g:.3f} g in water, so it "
+                "was not under water. Begin again."
+            )
+        blank_g = self._weigh("Hang it likewise in the dispersant solution, with no soil")
+        blank_c = self._temperature_c()
+        denser = sinker_excess_g_cm3(blank_g, in_water_g, volume_cm3, blank_c, water_c)
+        if not -0.0005 < denser < MOST_DISPERSANT_G_CM3:
+            raise InputError(
+                f"The dispersant solution comes out {denser:+.4f} g/cm³ from water, where about "
+                "+0.004 is usual. Check that the sinker hangs free, and begin again."
+            )
+        table = {
+            "volume": f"{volume_cm3:.3f} cm3",
+            "depth": f"{depth_mm:g} mm",
+            "blank_mass": f"{blank_g:.4f} g",
+            "blank_temperature": f"{blank_c:.1f} degC",
+        }
+        validate(Sinker, table, "The calibration")
+        return {"sinker": table}
+
+    def floating(self) -> dict[str, Any]:
+        self.say(
+            "Float the hydrometer under the sensor in two liquids or more, such as water and a "
+            "salt solution near the top of its scale. Fill each to the cylinder's mark."
+        )
+        points: list[dict[str, Any]] = []
+        while reading := self.ask(
+            f"Liquid {len(points) + 1}: when it is at rest, type the reading at the top of the "
+            f"meniscus{', or only Enter to end' if len(points) > 1 else ''}."
+        ).strip():
+            point = {"position": f"{self.measure('displacement'):.3f} mm", "reading": reading}
+            try:
+                points.append(point | {"reading": validate(FloatPoint, point, "That").reading})
+            except InputError as error:
+                self.say(str(error))
+            else:
+                self.say(f"The sensor shows {point['position']}.")
+        if len(points) < 2:
+            raise InputError("A float is calibrated in two liquids at least. Begin again.")
+        validate(Float, {"calibration": points}, "The calibration")
+        return {"float": {"calibration": points}}
+
+    def _weigh(self, step: str) -> float:
+        self.ask(f"{step}, then press Enter.")
+        mass_g = self.measure("balance") or 0.0
+        self.say(f"The balance shows {mass_g:.4f} g.")
+        return mass_g
+
+    def _temperature_c(self) -> float:
+        if (measured_c := self.measure("temperature")) is None:
+            return self._quantity("What is the liquid's temperature (20 degC)?", TEMPERATURE)
+        self.say(f"The thermometer shows {measured_c:.1f} °C.")
+        return measured_c
+
+    def _quantity(self, question: str, dimension: Dimension) -> float:
+        while True:
+            try:
+                return parse_quantity(self.ask(question), dimension)
+            except InputError as error:
+                self.say(str(error))
+
+
+def at_rest(wiring: Wiring) -> float:
+    """The mean of a few readings that agree."""
+    return asyncio.run(_at_rest(wiring))
+
+
+async def _at_rest(wiring: Wiring) -> float:
+    rack, name = Rack(time.monotonic), wiring.settings.name
+    instrument, until_s = rack.take(wiring.settings), time.monotonic() + PATIENCE_S
+    recent: deque[float] = deque(maxlen=READINGS)
+    try:
+        while time.monotonic() < until_s:
+            try:
+                recent.append(wiring.value(await instrument.read()))
+            except InstrumentError as error:
+                if error.fault is not Fault.UNSTABLE:
+                    raise SoildaqError(f"{name}: {error}") from None
+            if len(recent) == READINGS and max(recent) - min(recent) <= AT_REST[wiring.role]:
+                return statistics.fmean(recent)
+            await asyncio.sleep(wiring.settings.interval_s)
+    finally:
+        await rack.close()
+    raise SoildaqError(f"{name} did not come to rest. Shield it from draughts, and begin again.")
