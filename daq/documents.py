@@ -1,39 +1,58 @@
 """Reads the TOML files that people write, and explains their mistakes."""
 
-import tomllib
+import contextlib
+import re
 import types
 from collections.abc import Mapping, Sequence
+from functools import cache
 from pathlib import Path
-from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
+from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import AliasChoices, BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from daq.errors import InputError, suggestion
+from daq.toml_text import line_of, parse_toml, squeezed, toml_text
+
+_DECIMAL_COMMA = re.compile(r"\s*[+-]?(?![1-9]\d{0,2},\d{3}\s*$)\d+,\d+\s*")
 
 
 class Form(BaseModel):
-    """A table of keys that a person fills in. An unknown key is an error, never ignored."""
+    """A table of keys that a person fills in. An unknown key is an error, never ignored.
+
+    Letter case, spaces and hyphens do not matter in a key or in a choice.
+    """
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _respell(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return given
+        fields, values = _fields(cls), dict[str, Any]()
+        spellings = {squeezed(key): key for key in fields}
+        for written, value in given.items():
+            key = str(written)
+            key = key if key in fields else spellings.get(squeezed(key), key)
+            if key in values:
+                raise InputError(f"the key '{key}' is given twice. Remove one.")
+            values[key] = _respelt(value, fields[key].annotation) if key in fields else value
+        return values
 
 
 F = TypeVar("F", bound=BaseModel)
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    try:
-        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
-    except FileNotFoundError:
-        raise InputError(f"There is no file {path}. Check the name and the folder.") from None
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
-    except UnicodeDecodeError:
-        raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f'{path} is not valid TOML: {error}. Text and units go in quotes: height = "20 mm".'
-        ) from None
+    """The keys of the top level come back as our own are written: dry_mass for "Dry Mass"."""
+    values: dict[str, Any] = {}
+    for written, value in parse_toml(toml_text(path), str(path)).items():
+        if (key := re.sub(r"[\s-]+", "_", written.strip()).lower()) in values:
+            raise InputError(f"{path}: the key '{key}' is given twice. Remove one.")
+        values[key] = value
+    return values
 
 
 def validate(form: type[F], values: Mapping[str, Any], source: str, under: str = "") -> F:
@@ -43,14 +62,24 @@ def validate(form: type[F], values: Mapping[str, Any], source: str, under: str =
     except ValidationError as error:
         # A misspelt key also leaves a required one missing; the misspelling is the cause.
         first = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
-        key = key_text([under, *first["loc"]] if under else first["loc"])
-        where = f"{source}, {key}" if key else source
+        location = [*under.split("."), *first["loc"]] if under else list(first["loc"])
+        line = _line(source, location[:-1] if first["type"] == "missing" else location)
+        where = ", ".join(filter(None, [source, line, key_text(location)]))
         raise InputError(f"{where}: {_explain(form, first)}") from None
 
 
 def key_text(location: Sequence[int | str]) -> str:
     """A key's place as people count it: trial[1].wet is in the first trial."""
     return "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in location).lstrip(".")
+
+
+def _line(source: str, location: Sequence[int | str]) -> str | None:
+    """Where the source is a file."""
+    with contextlib.suppress(InputError, OSError, ValueError):
+        if location and Path(source).is_file():
+            number = line_of(toml_text(Path(source)), location)
+            return f"line {number}" if number else None
+    return None
 
 
 def _explain(form: type[BaseModel], error: ErrorDetails) -> str:
@@ -61,19 +90,60 @@ def _explain(form: type[BaseModel], error: ErrorDetails) -> str:
         return "this key is missing. Add it."
     if error["type"] == "value_error":
         return str(error["ctx"]["error"])
-    return f"{error['msg'].replace('Input should', 'this should')}, not {error['input']!r:.60}."
+    if error["type"] in ("model_type", "dict_type"):
+        return f"this should be a table of keys, not {error['input']!r:.60}."
+    if error["type"] in ("list_type", "tuple_type"):
+        return "this should be a list: [a, b], or rows that are each headed [[name]]."
+    if error["type"] == "string_type":
+        return f"this should be text in quotes, not {error['input']!s:.60}."
+    should = error["msg"].replace("Input should", "this should").partition(", unable to")[0]
+    return f"{should}, not {error['input']!r:.60}."
 
 
-def _keys_at(kind: Any, location: Sequence[int | str]) -> list[str]:
+@cache
+def _fields(form: type[BaseModel]) -> dict[str, FieldInfo]:
+    """By each key that a file may use."""
+    fields = {}
+    for name, field in form.model_fields.items():
+        alias = field.validation_alias or field.alias or name
+        for key in alias.choices if isinstance(alias, AliasChoices) else [alias]:
+            fields[str(key)] = field
+    return fields
+
+
+def _kinds(kind: Any) -> list[Any]:
+    """What an annotation allows, with its unions and remarks taken off."""
     origin, arguments = get_origin(kind), get_args(kind)
     if origin in (Union, types.UnionType, Annotated):
-        return [key for each in arguments for key in _keys_at(each, location)]
-    if origin in (list, tuple, dict) and location:
-        return _keys_at(arguments[-1 if origin is dict else 0], location[1:])
-    if origin is None and isinstance(kind, type) and issubclass(kind, BaseModel):
-        fields = {field.alias or name: field for name, field in kind.model_fields.items()}
-        if not location:
-            return list(fields)
-        if (field := fields.get(str(location[0]))) is not None:
-            return _keys_at(field.annotation, location[1:])
-    return []
+        members = arguments[:1] if origin is Annotated else arguments
+        return [each for member in members for each in _kinds(member)]
+    return [kind]
+
+
+def _respelt(value: Any, annotation: Any) -> Any:
+    """A choice as the form spells it, and "2,65" as a number."""
+    if not isinstance(value, str):
+        return value
+    kinds = _kinds(annotation)
+    choices = [each for kind in kinds if get_origin(kind) is Literal for each in get_args(kind)]
+    if value not in choices:
+        alike = [each for each in choices if squeezed(str(each)) == squeezed(value)]
+        if len(alike) == 1:
+            return alike[0]
+    if float in kinds and str not in kinds and _DECIMAL_COMMA.fullmatch(value):
+        return value.replace(",", ".")
+    return value
+
+
+def _keys_at(annotation: Any, location: Sequence[int | str]) -> list[str]:
+    keys = []
+    for kind in _kinds(annotation):
+        origin, arguments = get_origin(kind), get_args(kind)
+        if arguments and origin is not Literal and location:  # a list, or a table of names
+            keys += _keys_at(arguments[-1 if issubclass(origin, Mapping) else 0], location[1:])
+        elif origin is None and isinstance(kind, type) and issubclass(kind, BaseModel):
+            if not location:
+                keys += _fields(kind)
+            elif (field := _fields(kind).get(str(location[0]))) is not None:
+                keys += _keys_at(field.annotation, location[1:])
+    return keys

@@ -48,14 +48,15 @@ VOLUME = Dimension("volume", "cm3", "944 cm3", _names(
 MASS = Dimension("mass", "g", "50 g", _names(
     g__gm__gram__grams=1, mg=1e-3, kg=1e3, Mg__t__tonne=1e6, lb__lbs__lbm="pound", oz="ounce"), "g")
 FORCE = Dimension("force", "N", "285 N", _names(
-    N=1, kN=1e3, kgf=9.80665, lbf="force_pound", kip="kip"), "N")
+    N__newton__newtons=1, kN=1e3, kgf=9.80665, lbf__lb__lbs="force_pound", kip__kips="kip"), "N")
 TIME = Dimension("time", "s", "15 min", _names(
     s__sec__secs__second__seconds=1, ms=1e-3, min__mins__minute__minutes=60,
     h__hr__hrs__hour__hours=3600, d__day__days=86400))
 STRESS = Dimension("stress", "kPa", "100 kPa", _names(
     kPa__kN_per_m2=1, Pa__N_per_m2=1e-3, MPa__MN_per_m2__N_per_mm2=1e3, bar=100,
-    kgf_per_cm2__kg_per_cm2__ksc=98.0665, psi="psi", psf__lb_per_ft2="force_pound/foot**2",
-    ksf="kip/foot**2", tsf__ton_per_ft2="force_short_ton/foot**2"), "kPa")
+    kgf_per_cm2__kg_per_cm2__kp_per_cm2__ksc=98.0665, tf_per_m2__t_per_m2=9.80665,
+    psi__lb_per_in2__lbf_per_in2="psi", psf__lb_per_ft2__lbf_per_ft2="force_pound/foot**2",
+    ksf__kip_per_ft2="kip/foot**2", tsf__ton_per_ft2="force_short_ton/foot**2"), "kPa")
 DENSITY = Dimension("density", "g/cm3", "1.40 g/cm3", _names(
     g_per_cm3__g_per_cc__g_per_ml__Mg_per_m3__t_per_m3__kg_per_l=1, kg_per_m3__g_per_l=1e-3,
     lb_per_ft3__pcf="pound/foot**3"), "g/cm**3")
@@ -69,6 +70,30 @@ TEMPERATURE = Dimension("temperature", "degC", "20 degC", {
     "K": "kelvin"}, "degC")
 DIMENSIONS = (LENGTH, AREA, VOLUME, MASS, FORCE, TIME, STRESS, DENSITY, UNIT_WEIGHT, VISCOSITY,
               PERCENT, TEMPERATURE)
+
+# Other ways to write a unit, in lower case and without accents. A plural s may be added.
+_SPELLINGS = {word: unit for unit, words in {
+    "mm": "millimetre millimeter milimetro millimetro millimetri мм",
+    "um": "micrometre micrometer mikrometer micrometro micra мкм",
+    "cm": "centimetre centimeter zentimeter centimetro см",
+    "m": "metre meter metro",
+    "in": 'zoll pouce pulg pulgada plg pol polegada',
+    "s": 'sek sekunde sekunden seconde seconden seg segundo secondi с сек',
+    "min": "mn minuten minuut minuto minuti мин",
+    "h": "std stunde stunden heure hora uur uren ore ч час",
+    "d": "tag tage jour dia dag dagen",
+    "g": "gr gramme gramm gramo grama",
+    "kg": "kilo kilogram kilogramme kilogramm",
+    "lb": "pound",
+    "oz": "ounce",
+    "ml": "millilitre milliliter ccm",
+    "l": "litre liter",
+    "ft3": "cuft cft", "in3": "cuin", "yd3": "cuyd", "in2": "sqin", "ft2": "sqft",
+    "kPa": "kilopascal", "ton/ft2": "tons/ft2 tonf/ft2 ton/sqft",
+    "degC": "oc degreec degreesc degreescelsius °celsius centigrade gradc",
+    "degF": "degreef degreesf degreesfahrenheit fahrenheit",
+    "mPa.s": "mpas mpa*s centipoise", "Pa.s": "pas pa*s",
+}.items() for word in words.split()}
 # fmt: on
 
 _QUANTITY = re.compile(
@@ -76,12 +101,18 @@ _QUANTITY = re.compile(
     r"(?:/(?P<divisor>[1-9]\d*))?\s*(?P<unit>[^\d.,\s].*?)?\s*"
 )
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_GROUPED = re.compile(  # only where the marks cannot be anything else
+    r"^\s*[+-]?[1-9]\d{0,2}(?:(?:[ ']\d{3})+(?!\d|/)|(?:,\d{3})+(?=\.\d)|(?:\.\d{3})+(?=,\d))"
+)
+_CLOCK = re.compile(r"\s*(\d{1,5}):([0-5]\d):([0-5]\d(?:\.\d+)?)\s*")
+_PARTS = re.compile(r"\s*(\d+ ?[a-z]+) ?(\d+ ?[a-z]+(?= ?\d))? ?([\d.]+ ?[a-z]+)\s*")
 
 
 def parse_quantity(text: object, dimension: Dimension) -> float:
     """The value of text such as "0.75 in", "20,5mm" or "1/30 ft3", in the dimension's own unit."""
-    match = _QUANTITY.fullmatch(str(text).replace("−", "-")) if len(str(text)) < 80 else None
-    if match is None:
+    if dimension is TIME and (clock := _CLOCK.fullmatch(str(text))):
+        return int(clock[1]) * 3600 + int(clock[2]) * 60 + float(clock[3])
+    if (match := _match(text)) is None:
         raise InputError(f'{text!r} is not a number with a unit. Write "{dimension.example}".')
     number, unit = match["number"], match["unit"]
     if unit is None:
@@ -92,6 +123,8 @@ def parse_quantity(text: object, dimension: Dimension) -> float:
             f"Write {number.replace(',', '.')} or {number.replace(',', '')}."
         )
     value = float(number.replace(",", ".")) / float(match["divisor"] or 1)
+    if dimension is TIME and re.search(r"\d", unit) and (parts := _PARTS.fullmatch(str(text))):
+        return sum(parse_quantity(part, TIME) for part in parts.groups() if part)
     if (size := _size(unit, dimension)) is None:
         wanted = f'a {dimension.name} is needed, such as "{dimension.example}"'
         if (other := dimension_of(text)) is not None:
@@ -108,19 +141,44 @@ def parse_quantity(text: object, dimension: Dimension) -> float:
 
 def dimension_of(text: object) -> Dimension | None:
     """The kind of quantity that the text's unit measures."""
-    match = _QUANTITY.fullmatch(str(text))
+    match = _match(text)
     unit = (match["unit"] or "") if match else ""
     return next((each for each in DIMENSIONS if _size(unit, each) is not None), None)
 
 
+def unit_size(unit: str, dimension: Dimension) -> float | None:
+    """One of this unit, in the dimension's own. Not for temperatures, whose zeros differ."""
+    size = _size(unit, dimension)
+    if isinstance(size, str):
+        return float(_registry().Quantity(1, size).to(dimension.pint_unit).magnitude)
+    return size
+
+
+def _match(text: object) -> re.Match[str] | None:
+    if len(written := str(text)) >= 80:
+        return None
+    written = unicodedata.normalize("NFKC", written.replace("º", "°").replace("˚", "°"))
+    written = _GROUPED.sub(lambda whole: re.sub("[ ',.]", "", whole[0]), written.replace("−", "-"))
+    return _QUANTITY.fullmatch(written)
+
+
 def _size(unit: str, dimension: Dimension) -> float | str | None:
     name = unicodedata.normalize("NFKC", unit.replace("º", "°"))
-    name = re.sub(r"[\s^]|\*\*", "", name).replace("μ", "u").replace("·", ".")
+    name = re.sub(r"[\s^]|\*\*|\.$", "", name).replace("μ", "u").replace("·", ".")
     if name in dimension.sizes:
         return dimension.sizes[name]
     # Letter case is forgiven only where it cannot change the size, as it does in mg and Mg.
     sizes = {size for known, size in dimension.sizes.items() if known.lower() == name.lower()}
-    return sizes.pop() if len(sizes) == 1 else None
+    if sizes:
+        return sizes.pop() if len(sizes) == 1 else None
+    word = unaccented(name).replace(".", "")
+    return dimension.sizes.get(_SPELLINGS.get(word) or _SPELLINGS.get(word.removesuffix("s"), ""))
+
+
+def unaccented(text: str) -> str:
+    """In lower case and without accents, for comparing words."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
 @cache

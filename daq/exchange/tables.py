@@ -1,48 +1,190 @@
-"""Reads a table of time and deformation."""
+"""Reads time and deformation from a table as a laboratory saved it.
 
-import csv
-from collections.abc import Sequence
-from dataclasses import dataclass
+What was inferred is told in notes, what was left out in warnings, and what could be read in two
+ways is refused with the option that settles it.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
-from daq.documents import Form
-from daq.errors import InputError
+from daq.errors import InputError, suggestion
+from daq.exchange.reader.across import blocks_across, runs_across
+from daq.exchange.reader.blocks import Block, find_blocks
+from daq.exchange.reader.captions import Caption, caption_of
+from daq.exchange.reader.cells import Array, quoted
+from daq.exchange.reader.choosing import Pair, pairs_of
+from daq.exchange.reader.elapsed import elapsed_of
+from daq.exchange.reader.grids import Grid, Progress, file_bytes, text_grid
+from daq.exchange.reader.layout import Layout, NoReadings, option
+from daq.exchange.reader.numbers import EITHER, number_of
+from daq.exchange.reader.sifting import sift, spoilt_warning
+from daq.exchange.reader.stages import Piece, pieces_of
+from daq.exchange.reader.workbooks import workbook_grids
 
-
-class Layout(Form):
-    """What a person can say about a file that does not speak for itself."""
+__all__ = ["IncrementTable", "Layout", "read_increments"]
 
 
 @dataclass(frozen=True)
 class IncrementTable:
-    """One increment. `deformation_mm` keeps the file's own sign and datum.
+    """One increment, in order of time. `deformation_mm` keeps the file's own sign and datum.
 
-    `label` tells the increments of one file apart, and `notes` say how it was read.
+    `label` tells the increments of one file apart, and `notes` say how it was read. `run` and
+    `height_mm`, the height as it starts, are known where the file is one of our own exports.
     """
 
-    time_min: NDArray[np.float64]
-    deformation_mm: NDArray[np.float64]
+    time_min: Array
+    deformation_mm: Array
     label: str | None = None
     stress_kpa: float | None = None
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
+    run: str | None = None
+    height_mm: float | None = None
 
 
-def read_increments(path: Path, layout: Layout | None = None) -> list[IncrementTable]:
+def read_increments(
+    path: Path, layout: Layout | None = None, progress: Progress | None = None
+) -> list[IncrementTable]:
+    """At least one, in the file's order. `progress` is told the amount read, and the total."""
+    layout = layout or Layout()
     try:
-        with path.open(newline="", encoding="utf-8-sig") as file:
-            reader = csv.DictReader(file)
-            rows = [(float(row["time_min"]), float(row["deformation_mm"])) for row in reader]
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
-    except (KeyError, TypeError, ValueError):
-        raise InputError(
-            f"{path} needs two columns of numbers: time_min, deformation_mm."
-        ) from None
-    if not rows or not np.isfinite(rows).all():
-        raise InputError(f"{path} needs a number in every row.")
-    time_min, deformation_mm = np.array(rows).T
-    return [IncrementTable(time_min, deformation_mm)]
+        data = file_bytes(path)
+        if data.startswith(b"PK\x03\x04"):
+            tables = _from_workbook(workbook_grids(data, layout, progress), layout)
+        else:
+            tables = _from_grid(text_grid(data, layout, progress), layout)
+        return _selected(_labelled(tables), layout.stage)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _from_workbook(grids: Sequence[Grid], layout: Layout) -> list[IncrementTable]:
+    found: dict[str, list[IncrementTable]] = {}
+    barren: dict[str, str] = {}
+    for grid in grids:
+        title = grid.worksheet or ""
+        try:
+            found[title] = _from_grid(grid, layout)
+        except NoReadings as reason:
+            barren[title] = str(reason)
+        except InputError as error:
+            others = f" To read another, give {option('worksheet')}." * (len(grids) > 1)
+            raise InputError(f"in worksheet {quoted(title)}, {error}{others}") from None
+    if not found:
+        title = max(barren, key=lambda each: len(barren[each]), default="")
+        raise InputError(f"in worksheet {quoted(title)}, {barren.get(title, 'it is empty.')}")
+    passed = [
+        f"Worksheet {quoted(title)} was not read: {reason}"
+        for title, reason in barren.items()
+        if reason != "it is empty."
+    ]
+    return [
+        replace(
+            table,
+            label=" ".join(filter(None, [title * (len(found) > 1), table.label])) or None,
+            notes=[*table.notes, *passed],
+        )
+        for title, tables in found.items()
+        for table in tables
+    ]
+
+
+def _from_grid(grid: Grid, layout: Layout) -> list[IncrementTable]:
+    top = list(islice(grid.rows, 200))
+    rows = chain(top, grid.rows)
+    across = runs_across(top) and not (layout.time_column and layout.deformation_column)
+    blocks = blocks_across(rows) if across else find_blocks(grid, rows, layout)
+    worksheet = Caption(stress_kpa=caption_of([grid.worksheet or ""]).stress_kpa)
+    form = grid.form + (f", worksheet {quoted(grid.worksheet)}" if grid.worksheet else "")
+    form += ", with the readings along rows" * across
+    tables: list[IncrementTable] = []
+    refusals: list[NoReadings] = []
+    for block in blocks:
+        try:
+            for pair in pairs_of(block, layout):
+                pair = replace(pair, caption=pair.caption.over(worksheet))
+                tables += _increments(block, pair, form, layout)
+        except NoReadings as reason:
+            refusals.append(NoReadings(f"{reason}") if len(blocks) == 1 else _at(block, reason))
+    if not tables:
+        raise refusals[0] if refusals else NoReadings("no row of times has readings next to it.")
+    passed = [f"A table was not read: {reason}" for reason in refusals]
+    return [replace(table, warnings=[*table.warnings, *passed]) for table in tables]
+
+
+def _at(block: Block, reason: NoReadings) -> NoReadings:
+    return NoReadings(f"from {block.where(0)}, {reason}")
+
+
+def _increments(block: Block, pair: Pair, form: str, layout: Layout) -> Iterator[IncrementTable]:
+    sifted, gauge = sift(block, pair), pair.gauge
+    if not len(sifted.rows):
+        raise NoReadings("every reading is marked as excluded.")
+    time = f"time from {pair.time.name} {pair.times.how}; " if pair.time else ""
+    how = f"Read as {form}: {time}deformation from {gauge.column.name} {gauge.how}."
+    pieces = pieces_of(block, pair, sifted.rows, layout)
+    starts = np.sort([piece.rows.min() for piece in pieces])
+    owners = starts[np.maximum(np.searchsorted(starts, sifted.spoilt, side="right") - 1, 0)]
+    for before, piece in zip([None, *pieces], pieces, strict=False):
+        elapsed = elapsed_of(block, pair, piece.rows, _runs_on(pair, before, piece), layout)
+        parted = [f"Increments are told apart by {piece.parted_by}."] if piece.parted_by else []
+        spoilt = sifted.spoilt[owners == piece.rows.min()]
+        yield IncrementTable(
+            elapsed.minutes,
+            gauge.mm[elapsed.rows],
+            piece.stage or pair.caption.stage,
+            pair.caption.stress_kpa if piece.stress_kpa is None else piece.stress_kpa,
+            [how, *(parted if len(pieces) > 1 else ()), *sifted.notes, *elapsed.notes],
+            [
+                *([spoilt_warning(block, pair, spoilt)] if len(spoilt) else ()),
+                *(*pair.times.warnings, *gauge.warnings, *sifted.warnings, *elapsed.warnings),
+            ],
+            piece.run,
+            _start_height_mm(block, piece),
+        )
+
+
+def _runs_on(pair: Pair, before: Piece | None, piece: Piece) -> bool:
+    if before is None or before.run != piece.run:
+        return False
+    ended, begins = pair.times.minutes[before.rows[-1]], pair.times.minutes[piece.rows[0]]
+    return bool(begins >= ended > 0)
+
+
+def _start_height_mm(block: Block, piece: Piece) -> float | None:
+    for column in block.having("start_height"):
+        if (unit := column.heading.unit) is not None and unit.kind == "length":
+            height = number_of(column.cell(int(piece.rows[0])), EITHER, lambda _: 1.0) * unit.size
+            return height if math.isfinite(height) and height > 0 else None
+    return None
+
+
+def _labelled(tables: list[IncrementTable]) -> list[IncrementTable]:
+    if len(tables) == 1:
+        return tables
+    several_runs = len({table.run for table in tables}) > 1
+    return [
+        replace(each, label=f"{each.run} " * several_runs + (each.label or str(number)))
+        for number, each in enumerate(tables, 1)
+    ]
+
+
+def _selected(tables: list[IncrementTable], wish: str | None) -> list[IncrementTable]:
+    """By label, or failing that by place in the file, or by stress."""
+    if wish is None:
+        return tables
+    labels = [table.label or "1" for table in tables]
+    stress_kpa = caption_of([wish]).stress_kpa
+    for found in (
+        [t for t, label in zip(tables, labels, strict=True) if label.lower() == wish.lower()],
+        [t for number, t in enumerate(tables, 1) if str(number) == wish],
+        [t for t in tables if stress_kpa is not None and t.stress_kpa == stress_kpa],
+    ):
+        if len(found) == 1:
+            return found
+    raise InputError(f"no one increment is called {quoted(wish)}. {suggestion(wish, labels)}")

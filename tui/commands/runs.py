@@ -1,5 +1,10 @@
 """`soildaq runs`."""
 
+from itertools import compress
+from typing import Annotated
+
+import typer
+
 from tui.commands._options import (
     DEFAULT_LAB,
     RESULTS,
@@ -13,25 +18,49 @@ from tui.commands._options import (
 PANEL = RESULTS
 
 
-def command(lab: LabOption = DEFAULT_LAB, db: DbOption = None, as_json: JsonOption = False) -> None:
-    """List the stored runs."""
+def command(
+    words: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[WORD]...", help="Parts of a name, sample, method or date."),
+    ] = None,
+    name: Annotated[str, typer.Option(help="Part of the run's name.")] = "",
+    sample: Annotated[str, typer.Option(help="Part of any sample reference.")] = "",
+    method: Annotated[str, typer.Option(help="Part of the method's name.")] = "",
+    date: Annotated[str, typer.Option(help="Started in 2026, 2026-12 or on 2026-12-21.")] = "",
+    since: Annotated[str, typer.Option(metavar="DATE", help="Started then or later.")] = "",
+    until: Annotated[str, typer.Option(metavar="DATE", help="Started then or earlier.")] = "",
+    lab: LabOption = DEFAULT_LAB,
+    db: DbOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """List the stored runs, or search them."""
     from daq.store.archive import Archive
+    from daq.store.search import search_runs
     from tui.render import grid, show
 
-    database, runs = database_path(lab, db), []
+    database, found = database_path(lab, db), []
+    wanted = (" ".join(words or ()), name, sample, method, since or date, until or date)
     if db is not None or not lab.exists() or database.exists():
         with Archive(database) as archive:
-            runs = archive.runs()
+            found = search_runs(archive, *wanted)
     if as_json:
         keys = ("method", "station", "origin", "started_utc", "finished_utc")
-        print_json([{"run": run.name} | {key: getattr(run, key) for key in keys} for run in runs])
+        print_json(
+            [
+                {"run": each.run.name}
+                | {key: getattr(each.run, key) for key in keys}
+                | {"state": each.state, "sample": each.references}
+                for each in found
+            ]
+        )
         return
     rows = [
-        (
-            *(run.name, run.method, run.station or "", run.started_utc[:16].replace("T", " ")),
-            run.origin if run.origin == "imported" else "finished" if run.finished_utc else "open",
-        )
-        for run in runs
+        (each.run.name, each.run.method, each.sample, each.run.station or "", each.date, each.state)
+        for each in found
     ]
-    headings = ("Run", "Method", "Station", "Started (UTC)", "State")
-    show(grid(headings, rows) if rows else "No run is stored yet.")
+    if not rows:
+        show("No run matches." if any(wanted) else "No run is stored yet.")
+        return
+    headings = ("Run", "Method", "Sample", "Station", "Date", "State")
+    filled = [any(column) for column in zip(*rows, strict=True)]
+    show(grid([*compress(headings, filled)], [[*compress(row, filled)] for row in rows]))

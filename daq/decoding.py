@@ -1,0 +1,83 @@
+"""Works out which encoding a person's text file is in."""
+
+import codecs
+import re
+from dataclasses import dataclass
+
+from daq.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8-sig", "UTF-8"),
+    (codecs.BOM_UTF32_LE, "utf-32", "UTF-32"),
+    (codecs.BOM_UTF32_BE, "utf-32", "UTF-32"),
+    (codecs.BOM_UTF16_LE, "utf-16", "UTF-16"),
+    (codecs.BOM_UTF16_BE, "utf-16", "UTF-16"),
+)
+_CODE_PAGES = [
+    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"),
+    *("cp874", "cp932", "gb18030", "cp949", "cp950"),
+]
+# Western words have a few accented letters among plain ones. Other scripts have no plain ones.
+_OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{4}|(?:[\x81-\x9f][\x40-\xfc]){3}")
+_WESTERN = "western-for-stray-bytes"
+
+
+@dataclass(frozen=True)
+class Encoding:
+    """`marked` is False for a code page, which a file cannot state and so is an inference."""
+
+    codec: str
+    name: str
+    marked: bool = True
+
+    def decode(self, data: bytes) -> str:
+        return data.decode(self.codec, self.errors)
+
+    @property
+    def errors(self) -> str:
+        return _WESTERN if self.codec.startswith("utf-8") else "replace"
+
+
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    """A UTF-8 file that was edited in an old Windows program has the odd byte of that program."""
+    if not isinstance(error, UnicodeDecodeError):
+        raise error
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_WESTERN, _as_western)
+
+
+def encoding_named(name: str) -> Encoding:
+    try:
+        codec = codecs.lookup({"ansi": "cp1252"}.get(name.lower(), name)).name
+        b" ".decode(codec, "ignore")  # refuses the codecs that are not for text
+    except (LookupError, ValueError):
+        raise InputError(f"'{name}' is not an encoding. Try utf-8, utf-16 or cp1252.") from None
+    return Encoding("utf-8-sig" if codec == "utf-8" else codec, name)
+
+
+def encoding_of(start: bytes) -> Encoding:
+    """From the first part of a file, which may end in the middle of a character."""
+    for mark, codec, name in _MARKS:
+        if start.startswith(mark):
+            return Encoding(codec, name)
+    even, odd = start[:400:2], start[1:400:2]
+    for zeros, letters, codec in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 2 and letters.count(0) < len(letters) / 10:
+            return Encoding(codec, "UTF-16")
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(start)
+    wrong = text.count("\ufffd")
+    right = len(text) - len(text.encode("ascii", "ignore")) - wrong
+    if wrong <= right and (wrong <= 2 or wrong < right / 10):
+        return Encoding("utf-8-sig", "UTF-8")
+    codec = _code_page(start) if _OTHER_SCRIPT.search(start) else "cp1252"
+    return Encoding(codec, f"Windows code page {codec}", marked=False)
+
+
+def _code_page(start: bytes) -> str:
+    from charset_normalizer import from_bytes
+
+    words = b"\n".join(line for line in start.splitlines() if not line.isascii())
+    best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"

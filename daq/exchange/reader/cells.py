@@ -1,0 +1,95 @@
+"""Tells what kind of thing a cell holds, and keeps a long column of cells compactly."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain, islice
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from daq.exchange.reader.headings import Heading
+
+Array: TypeAlias = NDArray[np.float64]
+Rows: TypeAlias = NDArray[np.intp]
+Row: TypeAlias = tuple[int, list[str]]  # the line's number, and its cells
+
+_MONTH = r"[^\W\d_]{3,10}\.?"
+DATE = (
+    rf"\d{{1,4}}[-/.]\d\d?[-/.]\d{{1,4}}(?!\d)"
+    rf"|\d\d?\.?[-/ ]?{_MONTH}[-/ ]?(?:\d{{4}}|\d\d)(?![\d:])"
+    rf"|{_MONTH} \d\d?,? \d{{4}}"
+)
+MOMENT = re.compile(
+    rf"\s*(?P<date>{DATE})?[T,_ ]*"
+    r"(?:(?P<sign>-)?(?P<first>\d{1,5}):(?P<second>[0-5]?\d(?:[.,]\d+)?)"
+    r"(?::(?P<third>[0-5]?\d(?:[.,]\d+)?))?"
+    r"\s*(?:(?P<half>[ap])\.? ?m\.?|h|uhr)?\s*(?P<zone>Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?)?\s*",
+    re.IGNORECASE,
+)
+NUMBER = re.compile(
+    r"\s*'?(?P<number>[+\-−–]? ?(?:\d|[.,]\d)(?:[\d.,]|[ '’\xa0\u202f](?=\d{3}(?!\d)))*+"
+    r"(?:[eE][+-]?\d+)?)\s*(?P<unit>[^\W\d_]{1,12}\.?|[%'\"])?\s*"
+)
+
+
+def is_moment(cell: str) -> bool:
+    """A date, a time with colons, or both."""
+    match = MOMENT.fullmatch(cell) if len(cell) < 60 else None
+    return match is not None and bool(match["date"] or match["first"])
+
+
+def is_value(cell: str) -> bool:
+    return 0 < len(cell) < 60 and (NUMBER.fullmatch(cell) is not None or is_moment(cell))
+
+
+def cell_at(cells: Sequence[str], index: int) -> str:
+    return cells[index].strip() if index < len(cells) else ""
+
+
+def quoted(text: str) -> str:
+    """People's text, short and harmless enough for a message."""
+    text = " ".join("".join(c if c.isprintable() else " " for c in text[:200]).split())
+    return f"'{text[:40]}…'" if len(text) > 41 else f"'{text}'"
+
+
+@dataclass(eq=False)
+class Column:
+    """Cells are joined by line ends in `chunks`, which takes no more memory than the file."""
+
+    index: int
+    heading: "Heading"
+    chunks: list[str] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        return quoted(self.heading.text) if self.heading.text else f"column {self.index + 1}"
+
+    @cached_property
+    def sample(self) -> list[str]:
+        return list(islice(filter(None, map(str.strip, self.cells())), 200))
+
+    def extend(self, cells: Iterable[str]) -> None:
+        self.chunks.append("\n".join(cells))
+
+    def cells(self) -> Iterator[str]:
+        return chain.from_iterable(chunk.split("\n") for chunk in self.chunks)
+
+    def cell(self, row: int) -> str:
+        return next(islice(self.cells(), row, None)).strip()
+
+    def categories(self, fill_down: bool = False) -> tuple[Rows, list[str]]:
+        """Each cell as an index into the list of different cells, whose first is the blank."""
+        known = {"": 0}
+        codes = np.fromiter(
+            (known.setdefault(c.strip(), len(known)) for c in self.cells()), np.intp
+        )
+        return (filled_down(codes, codes > 0) if fill_down else codes), list(known)
+
+
+def filled_down(values: NDArray[Any], given: NDArray[np.bool_]) -> NDArray[Any]:
+    """A stage, a load or a date is often written only on the row where it changes."""
+    return values[np.maximum.accumulate(np.where(given, np.arange(len(values)), 0))]

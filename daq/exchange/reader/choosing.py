@@ -1,0 +1,146 @@
+"""Chooses among a table's columns, and asks where two could be meant and they differ."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+import numpy as np
+
+from daq.errors import InputError
+from daq.exchange.reader.blocks import Block
+from daq.exchange.reader.captions import Caption
+from daq.exchange.reader.cells import Array, Column, is_value
+from daq.exchange.reader.gauges import Gauge, is_settled, is_small, read_gauge
+from daq.exchange.reader.headings import BY_CHOICE, BY_NAME
+from daq.exchange.reader.layout import Layout, NoReadings, option
+from daq.exchange.reader.times import Times, content_of, has_unit, read_times
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Time and deformation, row for row. `time` is None where the layout lists the times."""
+
+    time: Column | None
+    times: Times
+    gauge: Gauge
+    caption: Caption
+    side_by_side: bool = False
+
+
+def pairs_of(block: Block, layout: Layout) -> list[Pair]:
+    """One pair, or several where increments stand side by side."""
+    gauges = _filled(block.having("deformation"))
+    clocks = _filled(block.having("time"))
+    if not gauges:
+        raise NoReadings("its column of deformation holds no numbers.")
+    groups = _side_by_side(gauges, clocks)
+    pairs = []
+    for own_gauges, own_clocks in groups:
+        gauge = _gauge(own_gauges, block, layout)
+        small = [gauge.column] if is_small(gauge.column, layout) else []
+        time, times = _times(own_clocks, small, len(block.places), layout)
+        caption = gauge.column.heading.caption.over(time.heading.caption if time else Caption())
+        if len(groups) == 1:
+            caption = caption.over(block.caption)
+        pairs.append(Pair(time, times, gauge, caption, len(groups) > 1))
+    return pairs
+
+
+def _filled(columns: list[Column]) -> list[Column]:
+    return [column for column in columns if any(map(is_value, column.sample))]
+
+
+def _side_by_side(
+    gauges: list[Column], clocks: list[Column]
+) -> list[tuple[list[Column], list[Column]]]:
+    gauges_across = sorted(gauges, key=lambda column: column.index)
+    again = [c for c in clocks if replace(c.heading, text="", caption=Caption()) == _bare(clocks)]
+    if len(again) > 1 and clocks[0].heading.rank != BY_CHOICE:
+        time_first = again[0].index < gauges_across[0].index
+        groups: dict[Column, list[Column]] = {}
+        for gauge in gauges:
+            before = [c for c in again if c.index < gauge.index]
+            after = [c for c in again if c.index > gauge.index]
+            owner = before[-1] if before and (time_first or not after) else after[0]
+            groups.setdefault(owner, []).append(gauge)
+        if len(groups) > 1 or gauges[0].heading.rank == BY_CHOICE:
+            return [(groups[clock], [clock]) for clock in again if clock in groups]
+    labelled = [column for column in gauges_across if column.heading.caption.names_increment]
+    runs = [list(run) for _, run in groupby(labelled, lambda column: column.heading.caption)]
+    if len(runs) > 1:
+        return [(sorted(run, key=gauges.index), clocks) for run in runs]
+    return [(gauges, clocks)]
+
+
+def _bare(clocks: list[Column]) -> object:
+    return replace(clocks[0].heading, text="", caption=Caption())
+
+
+def _gauge(columns: list[Column], block: Block, layout: Layout) -> Gauge:
+    def merit(column: Column) -> tuple[bool, bool, int]:
+        moves = len(set(column.sample)) > 1 or len(set(column.cells())) > 2
+        # A column that is only known to be in mm does not oust one that is named as the gauge.
+        ready = is_settled(column, block, layout) and column.heading.rank > 1
+        return moves, ready, column.heading.rank
+
+    merits = [merit(column) for column in columns]
+    best = [column for column, each in zip(columns, merits, strict=True) if each == max(merits)]
+    first, *others = (read_gauge(column, block, layout) for column in best)
+    for other in others:
+        if not any(_agree(first.mm, sign * other.mm, 0.003) for sign in (1, -1)):
+            raise _either("deformation", best)
+    return first
+
+
+def _times(
+    columns: list[Column], small: Sequence[Column], count: int, layout: Layout
+) -> tuple[Column | None, Times]:
+    contents = {column: content_of(column) for column in columns}
+    dates = next((column for column in columns if contents[column] == "dates"), None)
+
+    def merit(column: Column) -> tuple[bool, int, int, int]:
+        rank, content = column.heading.rank, contents[column]
+        if content == "numbers":
+            form = 3 if has_unit(column, layout) and len(set(column.sample)) > 1 else 1
+        else:
+            form = 0 if content == "dates" else 3 if rank > BY_NAME else 2
+        return rank == BY_CHOICE, form, rank, content == "dated" or _from_zero(column)
+
+    if not columns:
+        if layout.times_s is None:
+            raise NoReadings("its column of time holds no times.")
+        return None, Times(np.zeros(count), "elapsed", "")
+    most = max(map(merit, columns))
+    best = [column for column in columns if merit(column) == most]
+    if contents[best[0]] == "dates" and len(set(best[0].sample)) < len(best[0].sample):
+        raise InputError(
+            f"{best[0].name} has dates but no times. Name the column of times with "
+            f"{option('time_column')}."
+        )
+    read = {column: read_times(column, dates, small, layout) for column in best}
+    finest = max(best, key=lambda column: len(set(column.sample)))
+    if any(not _agree(read[finest].minutes, each.minutes, 0.6) for each in read.values()):
+        raise _either("time", best)
+    if len(best) > 1:  # the same times in s and in min: the larger unit was rounded
+        finest = min(best, key=lambda c: c.heading.unit.size if c.heading.unit else 1)
+    return finest, read[finest]
+
+
+def _from_zero(column: Column) -> bool:
+    return column.sample[0].lstrip("0").startswith(":")
+
+
+def _agree(one: Array, other: Array, rounding: float) -> bool:
+    """But for their datum."""
+    both = ~np.isnan(one - other)
+    if one is other or not both.any():
+        return True
+    return bool(np.ptp((one - other)[both]) <= rounding + 0.01 * np.ptp(one[both]))
+
+
+def _either(role: str, columns: Sequence[Column]) -> InputError:
+    names = " or ".join(column.name for column in columns[:6])
+    return InputError(
+        f"the {role} could be {names}, and they differ. "
+        f"Choose with {option(f'{role}_column', str(columns[0].index + 1))}."
+    )

@@ -1,0 +1,198 @@
+"""Works out what a column holds, and in which unit, from its heading."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import Literal, TypeAlias
+
+from daq.exchange.reader import vocabulary as words
+from daq.exchange.reader.captions import Caption, split_caption
+from daq.exchange.reader.cells import NUMBER, is_moment
+from daq.exchange.reader.units import Unit, folded, unit_named
+
+Role: TypeAlias = (
+    Literal["time", "deformation", "stage", "stress", "cell_pressure"]
+    | Literal["run", "channel", "unit", "excluded", "start_height"]  # as in our own exports
+)
+# How surely a heading names its role. The surest column is the one that is read.
+BY_UNIT, BY_HINT, BY_NAME, BY_CHOICE = 1, 2, 4, 9
+
+_BRACKETS = re.compile(r"[(\[{]([^(){}]*)[)\]}]")
+_ROOT = re.compile(r"√|(?:\^|\*\*)\s*\(?(?:0?[.,]5|1/2)|(?:min|s|t)\s?(?:0[.,]5|1[/⁄]2)")
+_FAMILIES: dict[str, Role] = {
+    **dict.fromkeys(("time", "clock"), "time"),
+    **dict.fromkeys(("length", "division", "strain"), "deformation"),
+    "stress": "stress",
+}
+
+
+@dataclass(frozen=True)
+class Heading:
+    """`name` is the folded words without the unit. A `derived` column is never read unasked."""
+
+    text: str = ""
+    name: str = ""
+    role: Role | None = None
+    rank: int = 0
+    unit: Unit | None = None
+    caption: Caption = field(default_factory=Caption)
+    derived: bool = False
+
+
+@lru_cache(maxsize=4096)
+def heading_of(cell: str) -> Heading:
+    text = " ".join(cell[:200].strip().lstrip("#'").split())
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text)  # ElapsedTime
+    caption, rest = split_caption(folded(spaced).replace("_", " "))
+    name, unit = _split_unit(rest.strip(" :.-"))
+    name = " ".join(re.findall(r"[^\W_]+", name))
+    if unit and unit.name == "m" and _names_time(name):
+        unit = unit_named("min")
+    heading = Heading(text, name, unit=unit, caption=caption)
+    if _ROOT.search(rest):
+        return replace(heading, derived=True)
+    role, rank = _role(heading)
+    return replace(heading, role=role if rank else None, rank=rank, derived=bool(role and not rank))
+
+
+def stacked(parts: Sequence[Heading]) -> Heading:
+    """One heading from the cells above one another: a group's name, a name, a unit."""
+    parts = [part for part in parts if part.text]
+    if not parts:
+        return Heading()
+    main = next((p for p in reversed(parts) if p.name and (p.role or p.derived)), parts[-1])
+    caption = Caption()
+    for part in parts:
+        caption = part.caption.over(caption)
+    if main.unit is None:
+        below = parts[parts.index(main) + 1 :]
+        if any(_ROOT.search(folded(part.text)) for part in below):
+            return replace(main, role=None, derived=True)
+        same = (p for p in reversed(parts) if p.role == main.role and p.unit and not p.unit.scaled)
+        bare = (p for p in below if p.unit and not p.name)
+        if source := next(bare, None) or next(same, None):
+            joined = f"{main.text} ({source.text.strip('()[]')})"
+            both = heading_of(joined) if source in below else replace(main, unit=source.unit)
+            main = both if both.role else replace(main, role=None, derived=True)
+    elif not main.name and len(parts) > 1 and parts[-2].name:  # any name over a unit
+        main = heading_of(f"{parts[-2].text} ({main.text.strip('()[]')})")
+    return replace(main, caption=caption)
+
+
+def with_hint_from(heading: Heading, cell: str) -> Heading:
+    """A column with no telling heading may still hold "0.25 min", or a date."""
+    if heading.role or heading.derived:
+        return heading
+    if is_moment(cell):
+        return replace(heading, role="time", rank=BY_UNIT)
+    match = NUMBER.fullmatch(cell)
+    unit = unit_named(match["unit"]) if match and match["unit"] else None
+    if unit and unit.kind in ("time", "length"):
+        return replace(heading, role=_FAMILIES[unit.kind], rank=BY_UNIT)
+    return heading
+
+
+def _split_unit(text: str) -> tuple[str, Unit | None]:
+    if unit := unit_named(text):
+        return "", unit
+    if brackets := list(_BRACKETS.finditer(text)):
+        outside = _BRACKETS.sub(" ", text)
+        if re.search(r"(?:\bx|\*)\s*\d|10\s*\^|0[.,]0", outside):  # "Dial x 0.01 (mm)"
+            factor = re.search(r"(?:\bx|\*)?\s*\d.*", outside)
+            scaled = unit_named(f"{factor[0]} {brackets[-1][1]}") if factor else None
+            return outside, scaled
+        units = [(unit, each) for each in brackets if (unit := unit_named(each[1]))]
+        if units:
+            unit, bracket = max(reversed(units), key=lambda each: each[0].scaled)
+            others = (each[1] for each in brackets if each is not bracket)
+            if unit.kind == "length" and not unit.scaled and any(map(_is_factor, others)):
+                return outside, None
+            return text.replace(bracket[0], " "), unit
+        if any(re.search(r"\d|/", each[1]) for each in brackets):
+            return text, None
+        name, unit = _split_tail(outside.strip())
+        return f"{name} {' '.join(each[1] for each in brackets)}", unit
+    return _split_tail(text)
+
+
+def _is_factor(text: str) -> bool:
+    return re.search(r"[x*]\s*\d|\d[.,^/-]", text) is not None
+
+
+def _split_tail(text: str) -> tuple[str, Unit | None]:
+    """As in "time min", "Zeit in s", "s/mm" and "dial x 0.01 mm"."""
+    for gap in re.finditer(r"[ /:-]+|,(?!\d)", text):
+        name, tail = text[: gap.start()], text[gap.end() :]
+        if unit := unit_named(tail):
+            if re.search(r"\b(?:mm|um|in|kpa|per) ?$", name) and unit.kind == "time":
+                return f"{name} rate", unit
+            if unit.scaled and re.fullmatch(r"\d+ ?[a-z]+", tail):  # gauge 2, in µm
+                continue
+            if not unit.scaled and _is_factor(name):
+                break
+            return name, unit
+    return text, None
+
+
+def _names_time(name: str) -> bool:
+    return any(each.search(name) for each in (words.TIME, words.ELAPSED, words.CLOCK))
+
+
+def _role(heading: Heading) -> tuple[Role | None, int]:
+    """A rank of 0 means that it is of this kind, but not what is wanted."""
+    name, unit = heading.name, heading.unit
+    if (own := _own_role(name)) is not None:
+        return own, BY_NAME
+    family = _FAMILIES[unit.kind] if unit else None
+    if family == "time" or (family is None and _names_time(name)):
+        return "time", _time_rank(name)
+    gauge = any(each.search(name) for each in (words.MOVEMENT, words.GAUGE, words.STRAIN))
+    if family == "deformation" or (family is None and gauge):
+        return "deformation", _deformation_rank(name, unit)
+    if family is None and heading.caption.names_increment:
+        return "deformation", BY_UNIT
+    if family is None and words.STAGE.search(name):
+        return "stage", BY_NAME
+    if family == "stress" or words.STRESS.search(name):
+        named = BY_NAME if words.STRESS.search(name) or words.STAGE.search(name) else BY_UNIT
+        return "stress", 0 if words.NOT_STRESS.search(name) else named + (family == "stress")
+    return None, 0
+
+
+def _own_role(name: str) -> Role | None:
+    if words.RUN.fullmatch(name):
+        return "run"
+    if words.CHANNEL.fullmatch(name):
+        return "channel"
+    if words.UNIT.fullmatch(name):
+        return "unit"
+    if name in ("radial pressure", "cell pressure"):
+        return "cell_pressure"
+    if name == "excluded":
+        return "excluded"
+    return "start_height" if name == "start height" else None
+
+
+def _time_rank(name: str) -> int:
+    if words.NOT_TIME.search(name):
+        return 0
+    if not _names_time(name):
+        return BY_UNIT
+    if words.STAGE.search(name):
+        return BY_NAME + 1
+    return BY_HINT if words.WHOLE_TEST.search(name) else BY_NAME
+
+
+def _deformation_rank(name: str, unit: Unit | None) -> int:
+    moves = words.MOVEMENT.search(name)
+    if words.NOT_DEFORMATION.search(re.sub(r"\bload (?=step|stage|incr)|\bno \d", "", name)):
+        return 0
+    if words.STRAIN.search(name) or (unit and unit.kind == "strain"):
+        percent_done = re.search(r"consolidation|adensamento", name)
+        return BY_UNIT if (moves or words.STRAIN.search(name)) and not percent_done else 0
+    if moves:
+        return BY_NAME + bool(words.PREFERRED.search(name))
+    if words.GAUGE.search(name):
+        return BY_HINT + bool(words.PREFERRED.search(name))
+    return BY_HINT if words.HEIGHT.search(name) else BY_UNIT

@@ -1,0 +1,153 @@
+"""Reads a column of times: numbers, h:mm:ss, or dates with the time of day."""
+
+import contextlib
+import math
+import re
+from array import array
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from daq.errors import InputError
+from daq.exchange.reader import vocabulary as words
+from daq.exchange.reader.cells import MOMENT, Array, Column, filled_down, is_moment, quoted
+from daq.exchange.reader.dates import ORDER_NAMES, days_of, stated_order
+from daq.exchange.reader.layout import Layout, option
+from daq.exchange.reader.numbers import decimal_mark, numbers_of, typed_units
+from daq.exchange.reader.units import Unit, unit_named
+from daq.quantities import TIME, parse_quantity
+
+DAY_MIN = 1440.0
+_MARKS = {"'": "min", '"': "s", "m": "min"}
+
+
+@dataclass(frozen=True)
+class Times:
+    """NaN where a cell is not a time. A `clock` may be the time of day, or time elapsed."""
+
+    minutes: Array
+    kind: Literal["elapsed", "clock", "dated"]
+    how: str
+    warnings: Sequence[str] = ()
+
+
+def content_of(column: Column) -> Literal["numbers", "clock", "dates", "dated"]:
+    moments = [MOMENT.fullmatch(cell) for cell in column.sample if is_moment(cell)]
+    if 2 * len(moments) <= len(column.sample):
+        return "numbers"
+    clocks = sum(bool(each and each["first"]) for each in moments)
+    if not any(each and each["date"] for each in moments):
+        return "clock"
+    # A spreadsheet's column of dates may have 00:00 after each.
+    timed = any(each and re.search("[1-9]", each[0][each.end("date") :]) for each in moments)
+    return "dated" if clocks and timed else "dates"
+
+
+def has_unit(column: Column, layout: Layout) -> bool:
+    return bool(column.heading.unit or layout.time_unit or typed_units(column))
+
+
+def read_times(
+    column: Column, dates: Column | None, small: Sequence[Column], layout: Layout
+) -> Times:
+    stated = column.heading.unit
+    unit = unit_named(layout.time_unit) if layout.time_unit else stated
+    if content_of(column) != "numbers":
+        return _moments(column, dates, unit, layout)
+    typed = typed_units(column)
+    if unit is not None and unit.kind != "time":
+        unit = None
+    if unit is None and not any(_minutes_in(each) for each in typed):
+        raise InputError(
+            f"{column.name} has no unit of time. Put it in the heading, or give "
+            f"{option('time_unit', 's, min or h')}."
+        )
+    bare = unit.size / 60 if unit else None
+    mark = decimal_mark(column, small, layout)
+    minutes = numbers_of(column, mark, lambda name: _minutes_in(name) if name else bare)
+    if np.isnan(minutes).any():
+        _read_compounds(column, minutes)
+    how = f"in {unit.name}" if unit and not typed else "in the units typed with it"
+    overruled = stated and unit and stated.size != unit.size
+    warnings = [f"{column.name} was read in {unit.name}, as asked."] if overruled and unit else []
+    return Times(minutes, "elapsed", how + ", with decimal commas" * (mark == ","), warnings)
+
+
+def _minutes_in(name: str) -> float | None:
+    unit = unit_named(_MARKS.get(name, name))
+    return unit.size / 60 if unit and unit.kind == "time" else None
+
+
+def _read_compounds(column: Column, minutes: Array) -> None:
+    """Such as "1 h 30 min", or a lone 0:00:15 among numbers."""
+    for row, cell in enumerate(column.cells()):
+        if math.isnan(minutes[row]) and re.match(r"\s*\d+(?: ?[a-z]+ ?|:)\d", cell):
+            with contextlib.suppress(InputError):
+                minutes[row] = parse_quantity(cell, TIME) / 60
+
+
+def _moments(column: Column, dates: Column | None, unit: Unit | None, layout: Layout) -> Times:
+    content = content_of(column)
+    elapsed = words.ELAPSED.search(column.heading.name) or words.STAGE.search(column.heading.name)
+    if content != "clock" or elapsed:
+        dates = None
+    pair_s = 60.0 if content != "clock" else _pair_size_s(column, unit, dates is not None)
+    seconds, codes, known = array("d"), array("q"), {"": 0}
+    for cell in column.cells():
+        match = MOMENT.fullmatch(cell) if len(cell) < 60 else None
+        seconds.append(_seconds(match, pair_s) if match else 0 if cell == "0" else math.nan)
+        codes.append(known.setdefault(match["date"] or "", len(known)) if match else 0)
+    minutes, index, texts = np.array(seconds) / 60, np.array(codes), list(known)
+    if dates is not None and _starts_at_zero(minutes):
+        dates = None
+    if dates is not None:
+        index, cells = dates.categories()
+        texts = [(m["date"] or "") if (m := MOMENT.fullmatch(cell[:60])) else "" for cell in cells]
+    if len(texts) < 2:
+        return Times(minutes, "clock", "as h:mm:ss" if pair_s == 60 else "as m:ss")
+    source = dates or column
+    days, order = days_of(texts[1:], layout.date_order or stated_order(source.heading.text))
+    if len(texts) == 2 and dates is not None:  # the day that the test began, on every row
+        return Times(minutes, "clock", "as h:mm:ss")
+    minutes += np.append(np.nan, days)[filled_down(index, index > 0)] * DAY_MIN
+    how = f"with the date from {dates.name}" if dates else "as date and time"
+    return Times(minutes, "dated", f"{how}, {ORDER_NAMES[order]}" if order else how)
+
+
+def _starts_at_zero(minutes: Array) -> bool:
+    """Elapsed time beside a column of dates. A test loaded at midnight reads the same."""
+    return bool(np.nanmax(minutes, initial=0) >= DAY_MIN or minutes[0] == 0)
+
+
+def _seconds(match: re.Match[str], pair_s: float) -> float:
+    date, sign, first, second, third, half, zone = match.groups()
+    if first is None:
+        return 0.0 if date else math.nan  # a spreadsheet leaves the time off at midnight
+    hours = int(first) if half is None else int(first) % 12 + 12 * (half in "pP")
+    seconds = hours * 60 + float(second.replace(",", "."))
+    seconds = seconds * pair_s if third is None else seconds * 60 + float(third.replace(",", "."))
+    if zone and zone[0] in "+-":
+        digits = zone[1:].replace(":", "")
+        seconds -= int(f"{zone[0]}1") * (int(digits[:2]) * 3600 + int(digits[2:] or 0) * 60)
+    return -seconds if sign and not date else seconds
+
+
+def _pair_size_s(column: Column, unit: Unit | None, dated: bool) -> float:
+    """The size of the second number in "1:30", which is h:mm or m:ss."""
+    moments = [match for cell in column.sample if (match := MOMENT.fullmatch(cell[:60]))]
+    pairs = [each for each in moments if each["first"] and not each["third"]]
+    if unit is not None and pairs:
+        in_minutes = unit.name.startswith("m") if unit.kind == "clock" else unit.size <= 60
+        return 1.0 if in_minutes else 60.0
+    of_day = dated or words.CLOCK.search(column.heading.name) or any(m["half"] for m in pairs)
+    if not pairs or of_day:
+        return 60.0
+    stopwatch = len(pairs) < len(moments) and moments[: len(pairs)] == pairs
+    if stopwatch or any(not each["second"].isdecimal() for each in pairs):
+        return 1.0
+    raise InputError(
+        f"{quoted(pairs[min(1, len(pairs) - 1)][0])}, under {column.name}, could be hours and "
+        f"minutes or minutes and seconds. Say which with {option('time_unit', 'h:mm or m:ss')}."
+    )

@@ -1,0 +1,93 @@
+"""The words of headings, in English, German, French, Spanish, Dutch and Portuguese.
+
+They are matched in lower case and without accents. A * stands for the rest of a word.
+"""
+
+import re
+
+
+def _words(words: str) -> re.Pattern[str]:
+    choices = "|".join(word.replace("*", r"\w*") for word in words.split())
+    return re.compile(rf"\b(?:{choices})\b")
+
+
+ELAPSED = _words(
+    "elapsed since duration dauer *dauer verstrichen* vergangen* laufzeit duree ecoule* "
+    "transcurrid* duracion verstreken duur decorrid* duracao t"
+)
+CLOCK = _words(
+    "clock uhrzeit tageszeit heure horodat* hora horario tijdstip kloktijd timestamp datetime "
+    "stamp zeitstempel date datum fecha data utc"
+)
+TIME = _words("time* *time *zeit zeit* temps tiempo *tijd tijd* tempo время")
+NOT_TIME = _words(
+    "sqrt* sqr sq square root *wurzel* racine raiz *wortel radice log log10 logt lg ln t50 t90 "
+    "t100 delta dt δt interval* due scheduled nominal planned soll* remaining factor max rate"
+)
+
+MOVEMENT = _words(
+    "deform* def defl* settle* sett displ* disp compres* consolidation swell* heave movement "
+    "change *setzung* *verformung* *weg zusammendruck* stauchung verschiebung hebung tassement* "
+    "deplacement* gonflement asentamiento* asiento* desplazamiento* *zetting* zakking* "
+    "vervorming* verplaatsing* samendrukking* indrukking recalque* assentamento* deslocamento* "
+    "adensamento cedimento cedimenti spostamento dh δh δ delta осадка деформация"
+)
+GAUGE = _words(
+    "dial* gauge* gage* reading* lvdt* lvit lpt transducer indicator position messuhr* *ablesung* "
+    "messwert wegaufnehmer lecture* comparateur* lectura* comparador extensometro deflectometro "
+    "micrometro meetklok* aflezing* uitlezing leitura* relogio lettura value wert valeur valor "
+    "waarde"
+)
+STRAIN = _words("strain dehnung rek ε epsilon")
+HEIGHT = _words("height thickness *hohe *hoehe hauteur epaisseur altura espesor *hoogte")
+NOT_DEFORMATION = _words(
+    "radial* horizontal* lateral* shear local chamber machine apparatus frame correction "
+    "korrektur diameter durchmesser diametre diametro dia depth tiefe profondeur profundidad* "
+    "diepte head level rate velocity speed volum* temp* pore pressure solids voids drainage path "
+    "initial final sqrt log no nr num number numero nummer n id count index status load force"
+)
+PREFERRED = _words(
+    "corrected korrigiert* corrig* corregid* gecorrigeerd* net cumulative cum total gesamt* "
+    "cumul* acumulad* totale mean average avg mittel* moyen* promedio media gemiddeld*"
+)
+WHOLE_TEST = _words("total test cumulative cum gesamt* cumul* acumulad* totale essai ensayo proef")
+
+STAGE_WORDS = (
+    "stage step increment incr inc phase *stufe *schritt palier etape etapa escalon paso "
+    "incremento fase *trap *stap estagio escalao passo gradino"
+)
+STAGE = _words(STAGE_WORDS)
+STRESS = _words(
+    "stress pressure load loading sigma* σ* *spannung* *last *belastung *druck contrainte "
+    "pression charge presion esfuerzo tension carga *spanning *belasting *druk tensao pressao"
+)
+NOT_STRESS = _words(
+    "pore* pwp back radial cell base atmos* air suction deviator shear excess mid differential "
+    "cambridge mean chamber eff previous start* initial anfang* seating precons* overburden "
+    "*modul* yield poren* interstitielle poros waterspanning neutra l"
+)
+
+# Whole headings, as our own exports and views have them.
+RUN = _words("run")
+CHANNEL = _words("channel kanal canal kanaal voie")
+UNIT = _words("unit units einheit unite unidad eenheid unidade")
+
+LEAST_COUNT = _words("div* least lc constant* teilung skalenteil* graduation schaaldeel")
+JOINING = _words(
+    "of de du del da do des der van since start the at in en em vertical* axial specimen sample"
+)
+
+MONTHS = (
+    "jan ene",
+    "feb fev",
+    "mar mrz mrt maa mae",
+    "apr avr abr",
+    "may mai mei",
+    "jun juin",
+    "jul juil",
+    "aug aou ago",
+    "sep set",
+    "oct okt out",
+    "nov",
+    "dec dez dic",
+)

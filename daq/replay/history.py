@@ -1,0 +1,213 @@
+"""A stored run as it was known at any moment."""
+
+import contextlib
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from daq.analysis import sheet_of
+from daq.errors import InputError
+from daq.recording import Amendment, Event, Recording, Series, Slot, Stage
+from daq.store.archive import Archive
+from daq.store.staging import KEYED
+from daq.store.status import Alarm, Forecast, Latest, RunStatus
+
+
+@dataclass(frozen=True)
+class Episode:
+    """An alarm, and when each thing happened to it. What never happened is at infinity."""
+
+    alarm: Alarm
+    raised_s: float
+    acknowledged_s: float
+    cleared_s: float
+
+
+@dataclass(frozen=True)
+class History:
+    """Read once, so that playing needs no database. `first_read_s` is for each channel."""
+
+    final: Recording
+    episodes: Sequence[Episode]
+    first_read_s: Sequence[float]
+
+    @classmethod
+    def load(cls, archive: Archive, name: str) -> Self:
+        with archive.snapshot():
+            final = archive.recording(name)
+            first_read = archive.sql.execute(
+                "SELECT (SELECT min(at_s) FROM samples WHERE channel_id = channels.id) "
+                "FROM channels WHERE run_id = ? ORDER BY id",
+                [final.run.id],
+            ).fetchall()
+            episodes = _episodes(archive, final)
+        return cls(final, episodes, [-math.inf if s is None else s for (s,) in first_read])
+
+    @cached_property
+    def read_s(self) -> dict[tuple[int, str], NDArray[np.float64]]:
+        """When each reading of `final.series` was taken."""
+        zero_s = {stage.number: stage.zero_s or 0.0 for stage in self.final.stages}
+        return {key: zero_s[key[0]] + each.elapsed_s for key, each in self.final.series.items()}
+
+    @cached_property
+    def zeros_s(self) -> list[float]:
+        return [stage.zero_s for stage in self.final.stages if stage.zero_s is not None]
+
+    @cached_property
+    def known_s(self) -> dict[int, float]:
+        """When each stage's time zero became known: after a trigger, or before a countdown."""
+        plan, known_s = self.final.run.plan, {}
+        for stage in self.final.stages:
+            if stage.zero_s is not None:
+                unsaid_s = stage.armed_s if plan and plan.begins == "go" else stage.zero_s
+                known_s[stage.number] = unsaid_s if stage.known_s is None else stage.known_s
+        return known_s
+
+    @cached_property
+    def settled_s(self) -> list[float]:
+        """When a scheduled time was filled or missed."""
+        slots = (slot for stage in self.final.stages for slot in stage.slots)
+        return sorted({s.settled_s for s in slots if s.settled_s is not None})
+
+    @cached_property
+    def events(self) -> list[tuple[float, Event]]:
+        """Each with when it became known. A stage's start is entered under its time zero."""
+        began = {s.zero_s: self.known_s.get(s.number) for s in self.final.stages}
+        return [
+            ((began.get(each.at_s) if each.kind == "time_zero" else None) or each.at_s, each)
+            for each in self.final.events
+        ]
+
+    @cached_property
+    def start_s(self) -> float:
+        return min([self.final.run.started_s, *self.zeros_s])
+
+    @cached_property
+    def end_s(self) -> float:
+        """The last thing that happened to the run, which may be an override made months later."""
+        final = self.final
+        told_s = [each.at_s for each in final.events] + [each.at_s for each in final.amendments]
+        read_s = [float(times[-1]) for times in self.read_s.values()]
+        return max([self.start_s, final.as_of_s, *told_s, *read_s])
+
+    def recording_at(self, at_s: float) -> Recording:
+        final = self.final
+        if at_s >= self.end_s:
+            return final
+        finished = final.run.finished_s is not None and final.run.finished_s <= at_s
+        stages = self._stages_at(at_s)
+        begun = {stage.number for stage in stages if stage.zero_s is not None}
+        known = {key: self._count(key, at_s) for key in final.series if key[0] in begun}
+        channels = zip(final.channels, self.first_read_s, strict=True)
+        return replace(
+            final,
+            run=final.run if finished else replace(final.run, finished_s=None, finished_utc=None),
+            as_of_s=min(at_s, final.as_of_s),
+            stages=stages,
+            series={key: _first(final.series[key], n) for key, n in known.items() if n},
+            channels=[channel for channel, first_s in channels if first_s <= at_s],
+            events=[event for known_s, event in self.events if known_s <= at_s],
+            amendments=_amendments_at(final.amendments, at_s),
+        )
+
+    def alarms_at(self, at_s: float) -> list[Alarm]:
+        return [
+            replace(each.alarm, acknowledged=each.acknowledged_s <= at_s)
+            for each in self.episodes
+            if each.raised_s <= at_s < each.cleared_s
+        ]
+
+    def status_at(self, at_s: float, forecast: bool = False) -> RunStatus:
+        """What the live screens would have been given. A forecast costs a fit."""
+        recording = self.recording_at(at_s)
+        stage = next((s for s in reversed(recording.stages) if s.zero_s is not None), None)
+        armed = next((s for s in recording.stages if s.zero_s is None), None)
+        latest = self._latest(recording, at_s)
+        if stage is None or stage.zero_s is None:
+            return RunStatus(recording.run, None, armed, None, latest, None)
+        outlook = _forecast(recording) if forecast else None
+        elapsed_s = recording.as_of_s - stage.zero_s
+        return RunStatus(recording.run, stage, armed, elapsed_s, latest, outlook)
+
+    def _count(self, key: tuple[int, str], at_s: float) -> int:
+        return int(np.searchsorted(self.read_s[key], at_s, side="right"))
+
+    def _stages_at(self, at_s: float) -> list[Stage]:
+        stages = []
+        for stage in self.final.stages:
+            if self.known_s.get(stage.number, math.inf) > at_s:
+                if stage.armed_s <= at_s:
+                    armed = (stage.id, stage.number, stage.stress_kpa, stage.armed_s)
+                    stages.append(Stage(*armed, None, None, 0.0, None))
+                break
+            # The next load ends this stage's schedule, but only once it is known of.
+            next_s = self.known_s.get(stage.number + 1, -math.inf)
+            stages.append(replace(stage, slots=[_slot_at(s, at_s, next_s) for s in stage.slots]))
+        if begun := [n for n, stage in enumerate(stages) if stage.zero_s is not None]:
+            stages[begun[-1]] = replace(stages[begun[-1]], until_s=None)
+        return stages
+
+    def _latest(self, recording: Recording, at_s: float) -> list[Latest]:
+        channels, latest = {channel.role: channel for channel in recording.channels}, {}
+        for key in sorted(self.final.series):
+            if (count := self._count(key, at_s)) and (channel := channels.get(key[1])):
+                value = float(self.final.series[key].value[count - 1])
+                age_s = max(recording.as_of_s - float(self.read_s[key][count - 1]), 0.0)
+                # A file's readings are as far apart as someone chose, so they never go stale.
+                keyed = channel.driver == KEYED or recording.run.origin == "imported"
+                latest[key[1]] = Latest(
+                    key[1], channel.instrument, value, channel.unit, age_s, keyed
+                )
+        return [latest[role] for role in sorted(latest)]
+
+
+def _episodes(archive: Archive, final: Recording) -> list[Episode]:
+    """The run's own alarms, and the laboratory's while it was running."""
+    rows = archive.sql.execute(
+        "SELECT id, run_id, kind, message, raised_utc, raised_s, acknowledged_s, cleared_s "
+        "FROM alarms WHERE run_id = ? OR (run_id IS NULL AND raised_s <= ? "
+        "AND coalesce(cleared_s, 1e99) > ?) ORDER BY id",
+        [final.run.id, final.as_of_s, final.run.started_s],
+    )
+    return [
+        Episode(
+            Alarm(number, final.run.name if run_id else None, kind, message, utc, False),
+            *(math.inf if at_s is None else at_s for at_s in times_s),
+        )
+        for number, run_id, kind, message, utc, *times_s in rows
+    ]
+
+
+def _slot_at(slot: Slot, at_s: float, next_stage_s: float) -> Slot:
+    settled = slot.settled_s is not None and slot.settled_s <= at_s
+    if settled and not (slot.waived and next_stage_s > at_s):
+        return slot
+    return Slot(slot.role, slot.due_s, "pending")
+
+
+def _first(series: Series, count: int) -> Series:
+    return replace(
+        series,
+        elapsed_s=series.elapsed_s[:count],
+        value=series.value[:count],
+        unstable=series.unstable[:count],
+    )
+
+
+def _amendments_at(amendments: Sequence[Amendment], at_s: float) -> list[Amendment]:
+    known = [each for each in amendments if each.at_s <= at_s]
+    undone = {each.values["amendment"] for each in known if each.kind == "undo"}
+    return [replace(each, undone=each.id in undone) for each in known]
+
+
+def _forecast(recording: Recording) -> Forecast | None:
+    with contextlib.suppress(InputError):  # a sheet may be incomplete until the test ends
+        method, sheet = sheet_of(recording)
+        if method.outlook and (outlook := method.outlook(sheet, recording)):
+            return Forecast(outlook.text, outlook.progress, outlook.ready)
+    return None

@@ -1,0 +1,108 @@
+"""Parses TOML as people type and save it, and finds the line that a key is on."""
+
+import contextlib
+import re
+import tomllib
+from bisect import bisect_left
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from daq.decoding import encoding_named, encoding_of
+from daq.errors import InputError
+
+LARGEST_BYTES = 20_000_000
+
+_DECLARED = re.compile(rb"\A(?:.*\n)?#.*?coding[:=]\s*([-\w.]+)")
+_PLACE = re.compile(r"\s*\(at (?:line (\d+), column \d+|end of document)\)")
+_WINDOWS_PATH = re.compile(r'"([^"\\\n]*(?:\\(?![uU][0-9a-fA-F]{4})[^"\\\n]+)+\.[A-Za-z]{3,4})"')
+_TYPOGRAPHY = str.maketrans(dict.fromkeys("“”„«»", '"') | dict.fromkeys("\xa0\u202f\u3000", " "))
+_MOST_MENDS = 200
+
+
+def toml_text(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            data = file.read(LARGEST_BYTES + 1)
+    except FileNotFoundError:
+        raise InputError(f"There is no file {path}. Check the name and the folder.") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+    if len(data) > LARGEST_BYTES:
+        raise InputError(f"{path} is over {LARGEST_BYTES // 10**6} MB, too large for a TOML file.")
+    encoding = encoding_of(data)
+    if not encoding.marked and (declared := _DECLARED.match(data)):
+        encoding = encoding_named(declared[1].decode())
+    text = encoding.decode(data).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file. Sheets and lab files are TOML text.")
+    text = re.sub(r"(?m)^```\w*[ \t]*$", "", text)  # copied from a manual with its fence
+    # TOML would read the \t and \n of "data\test1\new.csv" as a tab and a line end.
+    return _WINDOWS_PATH.sub(lambda path: f'"{path[1]}"'.replace("\\", "\\\\"), text)
+
+
+def parse_toml(text: str, source: str) -> dict[str, Any]:
+    """A word processor's quotes and spaces are mended, but only on a line that they spoil."""
+    lines = text.split("\n")
+    for attempt in range(_MOST_MENDS + 1):
+        try:
+            return tomllib.loads("\n".join(lines))
+        except tomllib.TOMLDecodeError as error:
+            place = _PLACE.search(str(error))
+            number = int(place[1]) if place and place[1] else len(text.rstrip().split("\n"))
+            line = lines[number - 1]
+            lines[number - 1] = line.translate(_TYPOGRAPHY)
+            if lines[number - 1] == line or attempt == _MOST_MENDS:
+                cause = _PLACE.sub("", str(error))
+                raise InputError(
+                    f"{source}, line {number}: {line.strip()!r:.70} is not valid TOML "
+                    f"({cause[:1].lower()}{cause[1:]}). {_mend(line, cause)}"
+                ) from None
+        except (RecursionError, ValueError):
+            break
+    raise InputError(f"{source} has brackets too deep, or a number too long, to be read.")
+
+
+def _mend(line: str, cause: str) -> str:
+    if "overwrite" in cause or "twice" in cause or "Duplicate" in cause:
+        return "A key or a [table] may be given only once; repeated rows are written [[name]]."
+    if "\\" in line:
+        return "Write a path with / in place of \\, or put it in 'single quotes'."
+    if re.search(r"=\s*[+-]?\d+,\d+\s*(#.*)?$", line):
+        return "A number without quotes takes a decimal point: 2.65."
+    if re.search(r"=\s*(#.*)?$", line):
+        return "Give the key a value, or remove the line."
+    if "Unclosed" in cause:
+        return "Check the commas between items, and the closing bracket."
+    return 'Write key = value, with text and units in quotes: height = "20 mm".'
+
+
+def line_of(text: str, location: Sequence[int | str]) -> int | None:
+    """The first line by which the document holds this key."""
+    lines = text.split("\n")
+
+    def holds(count: int) -> bool:
+        for end in range(count, min(count + 20, len(lines)) + 1):  # a value may span lines
+            for closing in ("", "\n]", "\n]]", "\n]}]"):
+                with contextlib.suppress(InputError):
+                    return _has(parse_toml("\n".join(lines[:end]) + closing, ""), location)
+        return False
+
+    number = bisect_left(range(len(lines) + 1), True, key=holds)
+    return number if 0 < number <= len(lines) else None
+
+
+def _has(place: Any, location: Sequence[int | str]) -> bool:
+    for step in location:
+        if isinstance(place, dict):
+            place = {squeezed(key): each for key, each in place.items()}.get(squeezed(str(step)))
+        elif isinstance(place, list) and isinstance(step, int) and step < len(place):
+            place = place[step]
+        else:
+            return False
+    return place is not None
+
+
+def squeezed(word: str) -> str:
+    """A key or a choice with what does not matter taken out: "Two way" is "two-way"."""
+    return re.sub(r"[\s_-]", "", word).casefold()

@@ -1,0 +1,29 @@
+"""Shows on standard error how far long work has got, and nothing at all for short work."""
+
+import contextlib
+import sys
+import time
+from collections.abc import Callable, Iterator
+
+QUIET_S = 1.0
+EVERY_S = {True: 0.2, False: 5.0}  # a log file gets far fewer lines than a terminal
+
+
+@contextlib.contextmanager
+def progress_line(doing: str) -> Iterator[Callable[[int, int], None]]:
+    """Gives a function to call with the amount done and the total."""
+    terminal = sys.stderr.isatty()
+    due_s, width = time.monotonic() + QUIET_S, 0
+
+    def tell(done: int, total: int) -> None:
+        nonlocal due_s, width
+        if time.monotonic() >= due_s:
+            line = f"{doing}: {min(done / max(total, 1), 1):.0%}"
+            print(line, end="\r" if terminal else "\n", file=sys.stderr, flush=True)
+            due_s, width = time.monotonic() + EVERY_S[terminal], max(width, len(line))
+
+    try:
+        yield tell
+    finally:
+        if terminal and width:
+            print(" " * width, end="\r", file=sys.stderr, flush=True)
