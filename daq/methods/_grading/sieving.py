@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import cast
 
-from calc.sieve import Portion, passing_pct
+from calc.sieve import NUMBERED_MM, Portion, passing_pct
 from daq.errors import InputError
 from daq.limits import Limits
 from daq.methods._grading.stack import Sieve, Stack
@@ -71,7 +71,11 @@ def _part(
     specimen = []
     if stack.solids_g is not None:
         specimen.append(Value(Column("dry_mass_g", "Dry mass", "g", decimals=2), stack.solids_g))
-    table = Table("points", "Sieves", COLUMNS, rows)
+    numbers = {size_mm: f"No. {number:g}" for number, size_mm in NUMBERED_MM.items()}
+    for row, sieve in zip(rows, stack.ordered, strict=True):
+        row["sieve"] = numbers.get(sieve.opening_mm, "")
+    astm = any(row["sieve"] == "No. 200" for row in rows)
+    table = Table("points", "Sieves", (Column("sieve", "Sieve", shown=astm), *COLUMNS), rows)
     return Result("sieve", "", "", values, [table], (), checks, cautions, specimen, notes)
 
 

@@ -97,7 +97,7 @@ def graded(
         own,
         values=[*values, *own.values],
         tables=[*own.tables, Table("grading", "The whole curve", columns, rows, shown)],
-        plots=[_plot(sieves, settled, marks)] if sieves or settled or marks else [],
+        plots=[_plot(curve, sieves, settled, marks)] if sieves or settled or marks else [],
         checks=checks,
         cautions=[*own.cautions, *_gaps(curve), *_limit_doubts(soil)],
         notes=[*own.notes, "Sizes and fractions are interpolated in log size, never extrapolated."],
@@ -139,9 +139,7 @@ def _fractions(curve: Curve) -> Iterator[Value]:
 
 def _group(curve: Curve, plasticity: Plasticity | None) -> Iterator[Value]:
     group = curve.group(plasticity)
-    why = group.reason
-    if "limits" in why:
-        why += " Add `liquid_limit` and `plastic_limit`."
+    why = group.reason.replace("the limits", "the liquid and plastic limits")
     yield Value(Column("uscs", "USCS symbol"), group.symbol, "" if group.symbol else why)
     name = Column("uscs_name", "USCS name", shown=group.symbol is not None)
     yield Value(name, group.name, why)
@@ -183,7 +181,9 @@ def _meeting(
     return Value(column, worst.finer_pct, note), Check("Join", passed, message)
 
 
-def _plot(sieves: Sequence[Point], settled: Sequence[Point], marks: Sequence[Trace]) -> Plot:
+def _plot(
+    curve: Curve, sieves: Sequence[Point], settled: Sequence[Point], marks: Sequence[Trace]
+) -> Plot:
     traces = [
         Trace(
             label,
@@ -194,7 +194,22 @@ def _plot(sieves: Sequence[Point], settled: Sequence[Point], marks: Sequence[Tra
         for label, points in (("Sieves", sieves), ("Sedimentation", settled))
         if points
     ]
-    top_pct = max((y for trace in (*traces, *marks) for y in trace.y), default=0.0)
-    x = Axis("Particle size", "mm", "log", metric=True)
+    traces += marks
+    sizes_mm = [size_mm for trace in traces for size_mm in trace.x]
+    low_mm = min(10.0 ** math.floor(math.log10(min(sizes_mm))), 0.001 if settled else 0.01)
+    high_mm = max(10.0 ** math.ceil(math.log10(max(sizes_mm))), 0.1)
+    traces += [
+        Trace("", [size_mm, size_mm], [0, 100], "construction")
+        for size_mm in (0.002, 0.075, 4.75, 75)
+        if low_mm < size_mm < high_mm
+    ]
+    traces += [
+        Trace(f"D{pct} = {size_text(size_mm)}", [size_mm], [pct], "pick")
+        for pct in (10, 30, 60)
+        if (size_mm := curve.diameter_mm(pct)) is not None
+    ]
+    top_pct = max(y for trace in traces for y in trace.y)
+    x = Axis("Particle size", "mm", "log", limits=(low_mm, high_mm), metric=True)
     y = Axis("Finer", "%", limits=(0, min(max(top_pct, 100.0), 130.0)))
-    return Plot("grading", "Grading curve", x, y, [*traces, *marks])
+    caption = "Upright lines part clay, silt, sand and gravel at ASTM's sizes."
+    return Plot("grading", "Grading curve", x, y, traces, caption=caption)

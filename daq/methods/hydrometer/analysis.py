@@ -63,14 +63,14 @@ def split_from_sieves(
     if given_pct is not None:
         return given_pct, f"The specimen stands for {given_pct:.1f}% of the sample, as given."
     if not sieves.points:
-        return 100.0, "Percent finer is of the specimen, since no `passing_split` is given."
+        return 100.0, "The specimen is taken to stand for the whole sample."
     size = whole.size_text(split_mm or USUAL_SPLIT_MM)
     if (found_pct := sieves.finer_pct(split_mm or USUAL_SPLIT_MM)) is None:
         raise InputError(
             f"the sieves do not say how much passes {size}. Give the hydrometer test its "
             "`split_sieve`, or its `passing_split`."
         )
-    unless = "" if split_mm else " If it passed another sieve, give that as `split_sieve`."
+    unless = "" if split_mm else " That is assumed, as the sheet names no split sieve."
     return found_pct, f"The specimen stands for the {found_pct:.1f}% that passes {size}.{unless}"
 
 

@@ -15,7 +15,7 @@ from daq.methods.hydrometer.stem import Stem
 from daq.recording import Recording
 from daq.result import Cell, Column, Result, Table, Value
 
-_TIME = Column("time_min", "Time", "min", figures=4)
+_TIME = Column("time_min", "Time", "min", decimals=2)
 _DATA = (
     Column("elapsed_s", "Elapsed", "s", shown=False),
     Column("specimen_finer_pct", "Finer, of the specimen", "%", shown=False),
@@ -123,8 +123,8 @@ def _points_table(
 def _specimen(sheet: Sedimentation) -> Iterator[Value]:
     way = "sinker" if sheet.sinker else f"{sheet.hydrometer}{', floating' * bool(sheet.floating)}"
     yield Value(Column("hydrometer", "Instrument"), way)
-    rules = "Stokes and Archimedes" if sheet.sinker else sheet.rules.name
-    yield Value(Column("standard", "Rules"), rules)
+    rules = "none: Stokes and Archimedes" if sheet.sinker else sheet.rules.name
+    yield Value(Column("standard", "Standard"), rules)
     moisture = sheet.moisture_pct
     note = "" if moisture is None else f"From {moisture:.2f}% of hygroscopic moisture"
     yield Value(Column("dry_mass_g", "Dry mass", "g", decimals=2), sheet.solids_g, note)

@@ -88,7 +88,7 @@ class Stem:
         elif self._zeroed and sheet.temperature_correction is None:
             yield (
                 f"The zero is taken as read at {self._calibrated_c:g} °C, and each reading is "
-                "corrected from there. If it was read at the test's temperature, call it `blank`."
+                "corrected from there. A zero that was read at the test's temperature is a blank."
             )
         if not self._blanked and None not in (sheet.zero_correction, sheet.dispersant_correction):
             yield "The zero is taken as read in plain water, since the dispersant is given apart."

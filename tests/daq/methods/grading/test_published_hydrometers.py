@@ -143,7 +143,9 @@ def test_nitk_is_2720_without_its_misprint(calc):
     published = [55.59, 53.96, 52.32, 47.42, 42.51, 34.34, 31.07, 26.16, 21.26, 6.54]
     assert column(result, "specimen_finer_pct") == approx(published, rel=0.002)
     assert column(result, "finer_pct") == approx([pct / 2 for pct in published], rel=0.002)
-    assert "dispersant" in result["warnings"][0]
+    too_coarse, uncorrected = result["warnings"]  # all passed 75 µm, yet 56% is finer than 88 µm
+    assert "mismatch" in too_coarse
+    assert "dispersant" in uncorrected
 
 
 def test_hidrometri_151h_is_not_over_100(calc):
