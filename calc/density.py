@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
-# Phase relations take water as 1 g/cm³ and 9.81 kN/m³, as textbooks and data sheets do.
-WATER_G_CM3 = 1.0
-WATER_KN_M3 = 9.81
+from calc.water import GRAVITY_M_S2
+
+WATER_G_CM3 = 1.0  # in phase relations, as textbooks and data sheets take it
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ def cylinder_volume_cm3(diameter_mm: float, height_mm: float) -> float:
 
 
 def unit_weight_kn_m3(density_g_cm3: float) -> float:
-    return density_g_cm3 / WATER_G_CM3 * WATER_KN_M3
+    return density_g_cm3 * GRAVITY_M_S2
 
 
 def void_ratio(dry_density_g_cm3: float, specific_gravity: float) -> float:

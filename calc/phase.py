@@ -14,11 +14,12 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from calc.density import WATER_G_CM3, WATER_KN_M3
+from calc.density import WATER_G_CM3
 from calc.water import GRAVITY_M_S2
 
 Sum: TypeAlias = NDArray[Any]
 FINAL = "final."
+WATER_KN_M3 = 9.81
 
 # Volumes in cm³ and the solids' mass in g. ONE is the number 1, which gives a specimen its size.
 SOLIDS, SOLID_MASS, VOIDS, WATER, LOOSEST, DENSEST, FINAL_VOIDS, FINAL_WATER, ONE = _PARTS = [
@@ -108,6 +109,11 @@ def _of_state(voids: Sum, water: Sum, rho: Fraction, g: Fraction) -> dict[str, Q
     }
 
 
+def _dot(first: Sum, second: Sum) -> Fraction:
+    """Most terms are zero, and fractions are slow."""
+    return sum((a * b for a, b in zip(first, second, strict=True) if a and b), Fraction(0))
+
+
 @dataclass(frozen=True)
 class Soil:
     """All the soils that agree with `facts`: the combinations of the vectors in `basis`."""
@@ -119,7 +125,7 @@ class Soil:
     def value(self, name: str) -> float | None:
         """None unless it is the same for all of them."""
         quantity = self.known[name]
-        pairs = [(quantity.top @ each, quantity.bottom @ each) for each in self.basis]
+        pairs = [(_dot(quantity.top, each), _dot(quantity.bottom, each)) for each in self.basis]
         ratio = next((top / bottom for top, bottom in pairs if bottom), None)
         if ratio is None or any(top != ratio * bottom for top, bottom in pairs):
             return None
@@ -127,7 +133,7 @@ class Soil:
 
     def having(self, name: str, value: float) -> "Soil":
         equation = self.known[name].top - self.known[name].bottom * Fraction(value)
-        misses = [equation @ each for each in self.basis]
+        misses = [_dot(equation, each) for each in self.basis]
         if (at := next((at for at, miss in enumerate(misses) if miss), None)) is None:
             return self
         basis = [
@@ -152,7 +158,7 @@ class Soil:
         return needed
 
     def has_solids(self) -> bool:
-        return all(any(part @ each for each in self.basis) for part in (SOLIDS, SOLID_MASS))
+        return all(any(_dot(part, each) for each in self.basis) for part in (SOLIDS, SOLID_MASS))
 
 
 @dataclass(frozen=True)

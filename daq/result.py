@@ -37,6 +37,8 @@ class Column:
             return "yes" if cell else "no"
         if isinstance(cell, str | int):
             return str(cell)
+        if isinstance(cell, float) and self.unit == "m/s" and math.isfinite(cell):
+            return f"{cell:.{self.figures - 1}e}"  # permeability is read by its exponent
         if isinstance(cell, float):
             return number_text(cell, self.figures, self.decimals)
         joint = " " if cell and isinstance(cell[0], str) else " to "

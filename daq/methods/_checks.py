@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from statistics import fmean
 
+from pydantic import BaseModel
+
 from daq.limits import Limits
 from daq.result import Cell, Check, Column, Table, Value
 
@@ -23,6 +25,12 @@ TEMPERATURE = Column("temperature_c", "Temperature", "°C", decimals=1)
 def known(*values: tuple[Column, Cell]) -> list[Value]:
     """Those that the sheet gives."""
     return [Value(column, cell) for column, cell in values if cell is not None]
+
+
+def weighings(form: BaseModel, *names: str) -> list[Value]:
+    """These masses of a sheet, labelled by their descriptions, so that the sums can be checked."""
+    labels = {name: type(form).model_fields[name].description or name for name in names}
+    return known(*((Column(n, labels[n], "g", figures=5), getattr(form, n)) for n in names))
 
 
 def or_reason(column: Column, cell: Cell, reason: str, note: str = "") -> Value:
@@ -94,8 +102,18 @@ def possible_saturation(
     if saturation_pct is None:
         return []
     fact = f"{what} is {saturation_pct:.1f}%; the limit is {limits.saturation_pct:g}%."
-    mend = "The voids cannot hold so much water: check the specific gravity and the density."
+    mend = "That is beyond zero air voids: check the specific gravity and the density."
     return [verdict("saturation", round(saturation_pct, 1) <= limits.saturation_pct, fact, mend)]
+
+
+def plausible_material(name: str, density_g_cm3: float, usual: tuple[float, float]) -> Check:
+    """For the sand or the wax that measures a volume."""
+    low, high = usual
+    fact = (
+        f"The {name}'s density is {density_g_cm3:.3f} g/cm³; {low:g} g/cm³ to {high:g} g/cm³ is "
+        "plausible."
+    )
+    return verdict(f"{name}_density", low <= density_g_cm3 <= high, fact, "Check it and its unit.")
 
 
 def no_room_for_voids(dry_g_cm3: float, specific_gravity: float) -> Check:

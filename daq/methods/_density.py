@@ -20,6 +20,7 @@ MAXIMUM = Column("maximum_dry_density_g_cm3", "Maximum dry density", "g/cm³", d
 OPTIMUM = Column("optimum_water_content_pct", "Optimum water content", "%", decimals=1)
 _COMPACTION = Column("relative_compaction_pct", "Relative compaction", "%", decimals=1)
 _OFFSET = Column("water_offset_pct", "Water content less optimum", "%", decimals=1)
+_RULE = "Dry density is ρ/(1 + w). The voids take water as 1 Mg/m³."
 _NO_WATER = "It needs the water content."
 
 SPECIFICATION_TEMPLATE = """\
@@ -102,7 +103,8 @@ def density_result(
         (OPTIMUM, sheet.optimum_water_content_pct),
     )
     done = [*own_checks, *plausible, *void_checks, *compaction_checks]
-    return Result(name, sheet.id, title, values, (), (), done, cautions, [*specimen, *tested])
+    tested = [*specimen, *tested, *checks.weighings(sheet, "container_g", "wet_g", "dry_g")]
+    return Result(name, sheet.id, title, values, (), (), done, cautions, tested, [_RULE])
 
 
 def _voids(

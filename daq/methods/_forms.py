@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
-from calc.density import WATER_KN_M3
+from calc.water import GRAVITY_M_S2
 from daq.documents import Form
 from daq.errors import InputError
 from daq.quantities import (
@@ -163,7 +163,7 @@ def _liquid(temperature_c: float) -> float:
 
 def _density(text: object) -> float:
     if dimension_of(text) is UNIT_WEIGHT:
-        return parse_quantity(text, UNIT_WEIGHT) / WATER_KN_M3
+        return parse_quantity(text, UNIT_WEIGHT) / GRAVITY_M_S2
     return parse_quantity(text, DENSITY)
 
 

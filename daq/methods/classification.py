@@ -100,6 +100,7 @@ def analyze(sheet: ClassificationSheet, evidence: Evidence) -> Result:
         checks=chart.u_line_checks(soil),
         cautions=[] if group.symbol else [f"The soil cannot be classified. {group.reason}"],
         specimen=used,
+        notes=["Follows the flow charts of ASTM D2487."],
     )
 
 

@@ -28,9 +28,9 @@ temperature = "23 degC"
 oven_dry = "1393.2 g"
 """
 COLUMNS = (
-    Column("oven_dry_g", "Oven-dry", "g", decimals=1, shown=False),
-    Column("surface_dry_g", "Surface-dry", "g", decimals=1, shown=False),
-    Column("submerged_g", "Submerged", "g", decimals=1, shown=False),
+    Column("oven_dry_g", "Oven-dry", "g", decimals=1),
+    Column("surface_dry_g", "Surface-dry", "g", decimals=1),
+    Column("submerged_g", "Submerged", "g", decimals=1),
     Column("temperature_c", "T", "°C", decimals=1),
 )
 RESULTS = {
@@ -99,12 +99,16 @@ def analyze(sheet: CoarseSheet, evidence: Evidence) -> Result:
             ),
             Value(REFERENCE, reference_c),
         ],
-        [checks.numbered("trials", "Trials", [*COLUMNS, *RESULTS.values()], rows)],
+        [
+            checks.numbered("trials", "Weighings", COLUMNS, rows),
+            checks.numbered("trials", "Trials", list(RESULTS.values()), rows),
+        ],
         checks=[
             *checks.repeatability("trials' bulk specific gravities", bulk, allowed),
             *checks.plausible_specific_gravity(means["apparent"], limits),
         ],
         cautions=cautions,
+        notes=["Follows the calculation of ASTM C127, with a correction for temperature."],
     )
 
 

@@ -1,6 +1,7 @@
 """The Proctor compaction test, standard or modified."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -67,9 +68,10 @@ PROCEDURE = Procedure(
     {"point": 5},
 )
 COLUMNS = (
+    Column("mould_and_soil_g", "With mould", "g", decimals=0),
     Column("water_content_pct", "w", "%", decimals=1),
-    checks.BULK_DENSITY,
-    checks.DRY_DENSITY,
+    replace(checks.BULK_DENSITY, label="Bulk"),
+    replace(checks.DRY_DENSITY, label="Dry"),
     Column("zero_air_voids_g_cm3", "Zero air voids", "g/cm³", decimals=3),
     checks.SATURATION,
 )
@@ -151,14 +153,15 @@ def analyze(sheet: CompactionSheet, evidence: Evidence) -> Result:
     except NoPeak as why:
         reason = str(why)
     rows = [
-        {"name": row.name} | _row(p, gravity) for row, p in zip(sheet.point, points, strict=True)
+        row.model_dump(include={"name", "mould_and_soil_g"}) | _row(p, gravity)
+        for row, p in zip(sheet.point, points, strict=True)
     ]
     done = [Check("peak", found is not None, reason), *_point_checks(sheet, points)]
     if found is not None:
         done += _peak_checks(sheet, points, found)
     effort = Value(Column("effort", "Effort"), sheet.effort, _EFFORTS.get(sheet.effort or "", ""))
-    tested = checks.known(
-        (Column("mould_volume_cm3", "Mould", "cm³", figures=4), sheet.volume_cm3),
+    tested = checks.weighings(sheet, "mould_mass_g") + checks.known(
+        (Column("mould_volume_cm3", "Mould volume", "cm³", figures=4), sheet.volume_cm3),
         (checks.SPECIFIC_GRAVITY, gravity),
     )
     return Result(
@@ -183,7 +186,7 @@ def _row(point: Point, gravity: float | None) -> dict[str, Cell]:
     bulk_g_cm3 = dry_g_cm3 * (1 + water_pct / 100)
     line_g_cm3 = saturation_line_g_cm3(water_pct, gravity) if gravity else None
     cells = (water_pct, bulk_g_cm3, dry_g_cm3, line_g_cm3, _saturation_pct(point, gravity))
-    return {column.key: cell for column, cell in zip(COLUMNS, cells, strict=True)}
+    return {column.key: cell for column, cell in zip(COLUMNS[1:], cells, strict=True)}
 
 
 def _values(found: Peak | None, reason: str, gravity: float | None) -> list[Value]:
@@ -222,7 +225,7 @@ def _point_checks(sheet: CompactionSheet, points: Sequence[Point]) -> list[Check
     wettest_pct, number = max(
         (_saturation_pct(p, gravity) or 0, n) for n, p in enumerate(points, 1)
     )
-    what = f"The saturation of point {number}, the nearest to or furthest over zero air voids,"
+    what = f"The highest saturation, at point {number},"
     return done + checks.possible_saturation(wettest_pct, limits, what)
 
 
@@ -232,7 +235,7 @@ def _peak_checks(sheet: CompactionSheet, points: Sequence[Point], found: Peak) -
     fewest = min(2, sheet.limits.compaction_points // 2)
     sides = f"Of the points, {drier} lie dry of the optimum and {len(points) - drier} wet of it."
     apart_pct = 100 * (maximum / max(density for _, density in points) - 1)
-    near = f"The fitted peak is {apart_pct:+z.1f}% from the densest point."
+    near = f"The fitted peak is {abs(apart_pct):.1f}% from the densest point."
     saturation_pct = _saturation_pct((optimum_pct, maximum), sheet.specific_gravity)
     return [
         checks.verdict(

@@ -97,6 +97,7 @@ def analyze(sheet: CoreCutterSheet, evidence: Evidence) -> Result:
             for size in ("height", "diameter", "length", "width")
         )
     )
+    sizes += checks.weighings(sheet, "cutter_g", "cutter_and_soil_g", "dry_soil_g")
     cautions = []
     if sheet.cutter_and_soil_g is not None and sheet.cutter_g is None:
         cautions.append(

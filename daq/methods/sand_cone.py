@@ -111,7 +111,7 @@ class SandConeSheet(DensitySheet):
 def analyze(sheet: SandConeSheet, evidence: Evidence) -> Result:
     sand, cone = sheet.sand_trials_g_cm3, sheet.cone_trials_g
     sand_g_cm3, allowed_pct = fmean(sand), sheet.limits.sand_calibration_repeat_pct
-    calibration = checks.known(
+    calibration = checks.weighings(sheet, "jar_before_g", "jar_after_g") + checks.known(
         (Column("sand_density_g_cm3", "Sand density", "g/cm³", decimals=3), sand_g_cm3),
         (Column("sand_in_cone_g", "Sand in the cone", "g", decimals=0), fmean(cone) or None),
         (
@@ -122,12 +122,7 @@ def analyze(sheet: SandConeSheet, evidence: Evidence) -> Result:
     done = [
         *checks.repeatability("sand's calibrations", sand, allowed_pct, "%", "sand_calibration"),
         *checks.repeatability("cone's calibrations", cone, allowed_pct, "%", "cone_calibration"),
-        checks.verdict(
-            "sand_density",
-            _SAND_G_CM3[0] <= sand_g_cm3 <= _SAND_G_CM3[1],
-            f"The sand_density is {sand_g_cm3:.3f} g/cm³.",
-            "Poured sand is near 1.5 g/cm³: check it.",
-        ),
+        checks.plausible_material("sand", sand_g_cm3, _SAND_G_CM3),
     ]
     wet_g = sheet.wet_soil_g - (sheet.tray_g or 0.0)
     return density_result(

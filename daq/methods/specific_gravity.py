@@ -45,9 +45,9 @@ calibration = [
 ]
 """
 COLUMNS = (
-    Column("dry_soil_g", "Dry soil", "g", decimals=3),
-    Column("flask_water_g", "With water", "g", decimals=3),
-    Column("flask_water_soil_g", "With both", "g", decimals=3),
+    Column("dry_soil_g", "Dry soil", "g", decimals=3, metric=True),
+    Column("flask_water_g", "With water", "g", decimals=3, metric=True),
+    Column("flask_water_soil_g", "With both", "g", decimals=3, metric=True),
     Column("temperature_c", "T", "°C", decimals=1),
     Column("specific_gravity_at_test", "Gs at T", decimals=3),
     Column("specific_gravity", "Gs", decimals=3),
@@ -210,6 +210,7 @@ def analyze(sheet: SpecificGravitySheet, evidence: Evidence) -> Result:
         plots,
         done,
         cautions,
+        notes=["Follows the calculation of ASTM D854, by the ratio of water densities."],
     )
 
 
@@ -241,7 +242,7 @@ def _calibration_plot(number: int, flask: str, curve: FlaskCurve, temperature_c:
         Trace("", along_c, [curve.mass_g(each) for each in along_c], "line"),
         Trace("Test", [temperature_c], [curve.mass_g(temperature_c)], "pick"),
     ]
-    axes = Axis("Temperature", "°C"), Axis("Flask and water", "g")
+    axes = Axis("Temperature", "°C"), Axis("Flask and water", "g", metric=True)
     return Plot(f"calibration_{number}", f"Calibration of {flask}", *axes, traces)
 
 

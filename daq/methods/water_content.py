@@ -27,9 +27,9 @@ trial = [
 ]
 """
 COLUMNS = (
-    Column("container_g", "Container", "g", decimals=3),
-    Column("wet_g", "Wet", "g", decimals=3),
-    Column("dry_g", "Dry", "g", decimals=3),
+    Column("container_g", "Container", "g", decimals=3, metric=True),
+    Column("wet_g", "Wet", "g", decimals=3, metric=True),
+    Column("dry_g", "Dry", "g", decimals=3, metric=True),
     Column("water_content_pct", "Water content", "%", decimals=2),
 )
 _WIDENS_FROM_PCT = 40.0  # wetter soils vary more, so the allowed range grows in proportion
@@ -43,11 +43,15 @@ class WaterContentSheet(BenchSheet):
     trial: Annotated[tuple[MoistRow, ...], NOT_EMPTY]
 
 
+def weighed_row(trial: MoistRow) -> dict[str, Cell]:
+    """The cells for COLUMNS."""
+    masses = trial.model_dump(include={"name", "container_g", "wet_g", "dry_g"})
+    return masses | {"water_content_pct": trial.water_pct}
+
+
 def analyze(sheet: WaterContentSheet, evidence: Evidence) -> Result:
     found_pct = [trial.water_pct for trial in sheet.trial]
-    rows: list[dict[str, Cell]] = [
-        trial.model_dump() | {"water_content_pct": trial.water_pct} for trial in sheet.trial
-    ]
+    rows = [weighed_row(trial) for trial in sheet.trial]
     several = len(found_pct) > 1
     middle = Column("median_water_content_pct", "Median", "%", 1, shown=len(found_pct) > 2)
     spread = Column("standard_deviation_pct", "Standard deviation", "%", 2, shown=several)
@@ -65,6 +69,7 @@ def analyze(sheet: WaterContentSheet, evidence: Evidence) -> Result:
         [checks.numbered("trials", "Trials", COLUMNS, rows)],
         checks=_checks(found_pct, sheet.limits),
         specimen=checks.known((oven, sheet.drying_temperature_c)),
+        notes=["Follows the calculation of ASTM D2216: water as a share of the oven-dry mass."],
     )
 
 

@@ -77,15 +77,11 @@ def analyze(sheet: WaxDensitySheet, evidence: Evidence) -> Result:
     wax_g_cm3 = sheet.wax_density_g_cm3
     assumed = "" if "wax_density_g_cm3" in sheet.model_fields_set else "Assumed"
     wax = [
+        *checks.weighings(sheet, "waxed_g", "waxed_submerged_g"),
         Value(Column("wax_density_g_cm3", "Wax density", "g/cm³", decimals=2), wax_g_cm3, assumed),
         Value(Column("wax_volume_cm3", "Wax", "cm³"), (sheet.waxed_g - sheet.soil_g) / wax_g_cm3),
     ]
-    plausible = checks.verdict(
-        "wax_density",
-        _WAX_G_CM3[0] <= wax_g_cm3 <= _WAX_G_CM3[1],
-        f"The wax_density is {wax_g_cm3:.3g} g/cm³.",
-        "Wax is near 0.9 g/cm³: check it.",
-    )
+    plausible = checks.plausible_material("wax", wax_g_cm3, _WAX_G_CM3)
     return density_result(
         sheet, NAME, TITLE, sheet.soil_g, sheet.lump_cm3, sheet.moisture_pct, wax, [plausible]
     )

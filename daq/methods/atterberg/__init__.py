@@ -8,11 +8,11 @@ from daq.methods import _checks as checks
 from daq.methods import _plasticity as chart
 from daq.methods.atterberg.liquid import LiquidLimit, flow_plot, liquid_limit, readings
 from daq.methods.atterberg.sheet import PROCEDURE, TEMPLATE, AtterbergSheet
+from daq.methods.water_content import COLUMNS, weighed_row
 from daq.result import Cell, Column, Result, Table, Value
 from daq.sheets import Evidence, Method
 
 NAME, TITLE = "atterberg", "Atterberg limits"
-_WATER = Column("water_content_pct", "Water content", "%", decimals=2)
 
 
 def analyze(sheet: AtterbergSheet, evidence: Evidence) -> Result:
@@ -98,15 +98,13 @@ def _tables(sheet: AtterbergSheet) -> list[Table]:
     if sheet.by_cone:
         reading = Column("penetration_mm", "Penetration", "mm", decimals=1, metric=True)
     liquid: list[dict[str, Cell]] = [
-        {"name": trial.name, reading.key: x, _WATER.key: trial.water_pct}
+        weighed_row(trial) | {reading.key: x}
         for trial, x in zip(sheet.liquid, readings(sheet), strict=True)
     ]
-    plastic: list[dict[str, Cell]] = [
-        {"name": trial.name, _WATER.key: trial.water_pct} for trial in sheet.plastic
-    ]
+    plastic: list[dict[str, Cell]] = [weighed_row(trial) for trial in sheet.plastic]
     return [
-        checks.numbered("liquid_trials", "Liquid limit trials", [reading, _WATER], liquid),
-        checks.numbered("plastic_trials", "Plastic limit trials", [_WATER], plastic),
+        checks.numbered("liquid_trials", "Liquid limit trials", [reading, *COLUMNS], liquid),
+        checks.numbered("plastic_trials", "Plastic limit trials", COLUMNS, plastic),
     ]
 
 

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 from pydantic import Field, create_model, model_validator
 
-from calc.density import WATER_KN_M3, cylinder_volume_cm3
-from calc.phase import FINAL
+from calc.density import cylinder_volume_cm3
+from calc.phase import FINAL, WATER_KN_M3
 from daq import quantities as q
 from daq.errors import InputError
 from daq.methods._forms import NUMBER, BenchForm, BenchSheet, SignedPercent

@@ -5,8 +5,10 @@ from functools import reduce
 from pathlib import Path
 
 import pytest
+from rich.console import Console
 
 from daq.analysis import analyze_sheet, parse_sheet
+from daq.errors import InputError
 from daq.methods import method_named, method_names
 from daq.us_units import in_us_units
 from tui.render import result_text
@@ -45,8 +47,6 @@ def test_each_template_is_valid_and_calculates_unless_it_is_live(soildaq, name):
 
 @pytest.mark.parametrize("name", BENCH)
 def test_results_fit_a_terminal_without_breaking_a_number(tmp_path, name):
-    from rich.console import Console
-
     (tmp_path / "t.toml").write_text(method_named(name).template, encoding="utf-8")
     result, console = analyze_sheet(tmp_path / "t.toml"), Console(width=80)
     for shown in (result, in_us_units(result)):
@@ -59,11 +59,11 @@ def test_results_fit_a_terminal_without_breaking_a_number(tmp_path, name):
 
 @pytest.mark.parametrize("name", BENCH)
 def test_a_slip_in_any_one_value_is_refused_or_calculated_and_never_a_fault(tmp_path, name):
-    from daq.errors import InputError
-
     lines = method_named(name).template.splitlines()
     text, path = "\n".join(line.partition("#")[0] for line in lines), tmp_path / "t.toml"
-    for number in re.finditer(r'(?<== )("?)[\d./]+(?= \S+"|\s|,)', text):
+    numbers = list(re.finditer(r'(?<== )("?)[\d./]+(?= \S+"|\s|,)', text))
+    assert len(numbers) >= 3
+    for number in numbers:
         for slip in ("0", "-3", "1e-200", "1e200", "99999"):
             path.write_text(f"{text[: number.start()]}{number[1]}{slip}{text[number.end() :]}")
             try:

@@ -86,7 +86,7 @@ def test_a_non_plastic_result_passes_on_as_such(calc):
 @pytest.mark.parametrize(
     ("link", "words"),
     [
-        ({"run": "G-2"}, "Did you mean 'G-1'?"),
+        ({"run": "G-2"}, "There is no run 'G-2'"),
         ({"sheet": "none.toml"}, "There is no file"),
         ({"sheet": "sheet.toml"}, "draw on each other"),
         ({"run": "G-1", "sheet": "g.toml"}, "name one test"),
@@ -161,7 +161,8 @@ def test_a_stored_run_keeps_the_limits_it_was_started_with(calc, soildaq):
 @pytest.mark.parametrize("limits", [{"blow": [15, 35]}, {"blows": [35, 15]}, {"saturation": 100}])
 def test_a_bad_limit_names_the_lab_file_and_the_key(calc, limits):
     calc.write(LAB, limits=limits)
-    assert f"lab.toml, limits.{next(iter(limits))}" in calc.refusal("water-content", trial=PAIR)
+    message = calc.refusal("water-content", trial=PAIR)
+    assert message.startswith("lab.toml") and f"limits.{next(iter(limits))}" in message
 
 
 def test_the_starter_block_holds_the_defaults():
