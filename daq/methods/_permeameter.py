@@ -17,12 +17,18 @@ from daq.methods._forms import (
     WaterTemperatureC,
     given,
 )
+from daq.procedure import typed
 from daq.quantities import AreaCm2, MassG, TimeS
 from daq.result import Cell, Check, Column, Plot, Result, Value
 
 K = Column("k_m_s", "k", "m/s")
 K20 = Column("k20_m_s", "k at 20 °C", "m/s")
 TIME = Column("time_s", "Time", "s", figures=4)
+SPECIMEN_STEPS = (
+    typed("length", "length of the specimen", "12 cm"),
+    typed("diameter", "diameter of the specimen", "8 cm", "area"),
+    typed("temperature", "temperature of the water", "20 degC"),
+)
 _NO_TEMPERATURE = "The sheet gives no temperature, so k is not corrected to 20 °C."
 
 

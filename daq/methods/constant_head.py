@@ -7,17 +7,22 @@ from pydantic import Field
 from calc.permeability import constant_head_k_m_s
 from calc.water import density_g_cm3
 from daq.errors import InputError
+from daq.methods import _live_permeameter as live
 from daq.methods._forms import given
 from daq.methods._permeameter import (
+    SPECIMEN_STEPS,
     TIME,
     Measurement,
     PermeameterSheet,
     PermeameterTrial,
     permeability_result,
 )
+from daq.plan import Plan
+from daq.procedure import Procedure, Step, typed
 from daq.quantities import LengthMm, MassG, VolumeCm3
+from daq.recording import Recording
 from daq.result import Axis, Column, Plot, Result, Trace, Value
-from daq.sheets import Evidence, Method
+from daq.sheets import Evidence, Method, Outlook
 
 NAME, TITLE = "constant-head", "Constant head permeability"
 TEMPLATE = """\
@@ -29,6 +34,10 @@ temperature = "25 degC"         # a trial may give its own
 # manometer_spacing = "10 cm"   # if the head is lost between tappings, not over the whole length
 # dry_mass = "1130 g"           # with specific_gravity, this gives the void ratio
 # specific_gravity = 2.65
+
+# To record the outflow on a station's balance, give these two in place of the trials.
+# station = "permeameter1"
+# head = "60 cm"
 
 # The water collected, as a volume or a mass.
 trial = [
@@ -59,6 +68,9 @@ class ConstantHeadSheet(PermeameterSheet):
     manometer_spacing_mm: LengthMm | None = Field(
         None, alias="manometer_spacing", description="Length over which the head is measured"
     )
+    head_mm: LengthMm | None = Field(
+        None, alias="head", description="Head lost, if the outflow is recorded from a balance"
+    )
     trial: tuple[ConstantHeadTrial, ...] = ()
 
     def check(self) -> None:
@@ -72,6 +84,8 @@ class ConstantHeadSheet(PermeameterSheet):
 
 
 def analyze(sheet: ConstantHeadSheet, evidence: Evidence) -> Result:
+    if evidence.recording is not None and evidence.recording.run.plan is not None:
+        return _recorded(sheet, evidence.recording)
     if not sheet.trial:
         raise InputError("the key `trial` is missing. Give a head, a time and a volume for each.")
     trials = [measure(sheet, trial) for trial in sheet.trial]
@@ -109,4 +123,39 @@ def _darcy_plot(gradients: list[float], k_m_s: list[float]) -> Plot:
     return Plot("darcy", "Velocity against gradient", *axes, traces, caption=caption)
 
 
-METHOD = Method(NAME, TITLE, ConstantHeadSheet, analyze, TEMPLATE)
+def plan(sheet: ConstantHeadSheet) -> Plan:
+    if sheet.head_mm is None or sheet.trial:
+        raise InputError(f"To record {sheet.id}, give its `head` and no `trial`.")
+    return live.plan_for("balance")
+
+
+def _recorded(sheet: ConstantHeadSheet, recording: Recording) -> Result:
+    from calc.flow import spells_of_flow
+
+    head_mm, outflow, stretches = given(sheet.head_mm), live.logged(recording, "balance"), []
+    for spell in spells_of_flow(outflow.elapsed_s, outflow.value, outflow.value) if outflow else ():
+        temperature_c = live.water_temperature_c(sheet, recording, spell.from_s)
+        flow_cm3_s = spell.rate_per_s / density_g_cm3(temperature_c or 20.0)
+        k_m_s = constant_head_k_m_s(flow_cm3_s, 1, head_mm, sheet.path_mm, sheet.section_cm2)
+        stretches.append(live.Stretch(spell.from_s, spell.until_s, k_m_s))
+    plots = live.record_plot(outflow, "Outflow", Axis("Mass on the balance", "g"))
+    gradient = Value(GRADIENT, head_mm / sheet.path_mm)
+    return live.live_result(sheet, recording, TITLE, stretches, plots, [gradient])
+
+
+def outlook(sheet: ConstantHeadSheet, recording: Recording) -> Outlook:
+    return live.outlook_of(_recorded(sheet, recording))
+
+
+PROCEDURE = Procedure(
+    [
+        *SPECIMEN_STEPS,
+        typed("trial.*.head", "head", "60 cm"),
+        typed("trial.*.time", "time of collection", "60 s"),
+        Step("trial.*.mass", "water collected, in a beaker that was tared", unless=("volume",)),
+    ],
+    {"trial": 3},
+)
+METHOD = Method(
+    NAME, TITLE, ConstantHeadSheet, analyze, TEMPLATE, plan, outlook, procedure=PROCEDURE
+)

@@ -1,21 +1,29 @@
 """Permeability under a falling head."""
 
+from dataclasses import replace
+from itertools import pairwise
+
 from pydantic import Field
 
 from calc.density import circle_area_cm2
 from calc.permeability import falling_head_k_m_s, standpipe_area_cm2
 from daq.errors import InputError
+from daq.methods import _live_permeameter as live
 from daq.methods._forms import given
 from daq.methods._permeameter import (
+    SPECIMEN_STEPS,
     TIME,
     Measurement,
     PermeameterSheet,
     PermeameterTrial,
     permeability_result,
 )
-from daq.quantities import AreaCm2, LengthMm, VolumeCm3
+from daq.plan import Plan
+from daq.procedure import Procedure, typed
+from daq.quantities import AreaCm2, LengthMm, OffsetMm, VolumeCm3
+from daq.recording import Recording, Series
 from daq.result import Axis, Column, Plot, Result, Trace
-from daq.sheets import Evidence, Method
+from daq.sheets import Evidence, Method, Outlook
 
 NAME, TITLE = "falling-head", "Falling head permeability"
 TEMPLATE = """\
@@ -28,12 +36,17 @@ temperature = "15 degC"         # a trial may give its own
 # dry_mass = "1520 g"           # with specific_gravity, this gives the void ratio
 # specific_gravity = 2.70
 
+# To record the fall from a level sensor or from keyed heads, name a station in place of the trials.
+# station = "permeameter1"
+# outlet_level = "0 mm"         # what would be read with the water level with the outlet
+
 # Heads are measured from the level of the outlet.
 trial = [
   { head_start = "100 cm", head_end = "60 cm", time = "185 s" },
   { head_start = "100 cm", head_end = "50 cm", time = "254 s" },
 ]
 """
+_LOWEST_HEAD = 0.1  # of the highest; below it, capillarity and the datum count for too much
 COLUMNS = (
     Column("head_start_mm", "From", "mm", decimals=0),
     Column("head_end_mm", "To", "mm", decimals=0),
@@ -60,6 +73,9 @@ class FallingHeadSheet(PermeameterSheet):
     standpipe_area_cm2: AreaCm2 | None = Field(
         None, alias="standpipe_area", description="In place of the standpipe's diameter"
     )
+    outlet_level_mm: OffsetMm = Field(
+        0.0, alias="outlet_level", description="The recorded level at which the head is zero"
+    )
     trial: tuple[FallingHeadTrial, ...] = ()
 
     def check(self) -> None:
@@ -78,6 +94,8 @@ class FallingHeadSheet(PermeameterSheet):
 
 
 def analyze(sheet: FallingHeadSheet, evidence: Evidence) -> Result:
+    if evidence.recording is not None and evidence.recording.run.plan is not None:
+        return _recorded(sheet, evidence.recording)
     if not sheet.trial:
         raise InputError("the key `trial` is missing. Give two heads and a time for each.")
     trials = [measure(sheet, trial) for trial in sheet.trial]
@@ -113,4 +131,63 @@ def _fall_plot(sheet: FallingHeadSheet) -> Plot:
     )
 
 
-METHOD = Method(NAME, TITLE, FallingHeadSheet, analyze, TEMPLATE)
+def plan(sheet: FallingHeadSheet) -> Plan:
+    if sheet.standpipe_cm2 is None or sheet.trial:
+        raise InputError(f"To record {sheet.id}, give its `standpipe_diameter` and no `trial`.")
+    return live.plan_for("level")
+
+
+def _recorded(sheet: FallingHeadSheet, recording: Recording) -> Result:
+    if (level := live.logged(recording, "level")) is None:
+        return live.live_result(sheet, recording, TITLE, [], [])
+    # The size alone, so that a sensor may look down on the water or up through it.
+    heads = replace(level, value=abs(level.value - sheet.outlet_level_mm))
+    keyed = all(each.driver == "keyed" for each in recording.channels if each.role == "level")
+    size = given(sheet.standpipe_cm2), sheet.length_mm, sheet.section_cm2
+    stretches = [
+        live.Stretch(from_s, until_s, falling_head_k_m_s(ratio, 1, until_s - from_s, *size))
+        for from_s, until_s, ratio in (_keyed_falls if keyed else _logged_falls)(heads)
+    ]
+    plots = live.record_plot(heads, "Head", Axis("Head", "mm", "log"))
+    result = live.live_result(sheet, recording, TITLE, stretches, plots)
+    if not stretches and heads.value[-1] > 1.05 * heads.value[0]:
+        rising = "The head rises. If the sensor looks down on the water, set `outlet_level`."
+        return replace(result, cautions=[*result.cautions, rising])
+    return result
+
+
+def _keyed_falls(heads: Series) -> list[tuple[float, float, float]]:
+    """Two times and the ratio of their heads. A head that is not lower begins a new fall."""
+    pairs = pairwise(zip(heads.elapsed_s.tolist(), heads.value.tolist(), strict=True))
+    return [(t1, t2, h1 / h2) for (t1, h1), (t2, h2) in pairs if t2 > t1 and h1 > h2 > 0]
+
+
+def _logged_falls(heads: Series) -> list[tuple[float, float, float]]:
+    import numpy as np
+
+    from calc.flow import spells_of_flow
+
+    high = heads.value > _LOWEST_HEAD * heads.value.max()
+    spells = spells_of_flow(heads.elapsed_s[high], -heads.value[high], -np.log(heads.value[high]))
+    return [
+        (s.from_s, s.until_s, float(np.exp(s.rate_per_s * (s.until_s - s.from_s)))) for s in spells
+    ]
+
+
+def outlook(sheet: FallingHeadSheet, recording: Recording) -> Outlook:
+    return live.outlook_of(_recorded(sheet, recording))
+
+
+PROCEDURE = Procedure(
+    [
+        *SPECIMEN_STEPS,
+        typed("standpipe_diameter", "bore of the standpipe", "4 mm", "standpipe_area"),
+        typed("trial.*.head_start", "head at the start", "100 cm"),
+        typed("trial.*.head_end", "head at the end", "60 cm"),
+        typed("trial.*.time", "time between them", "185 s"),
+    ],
+    {"trial": 2},
+)
+METHOD = Method(
+    NAME, TITLE, FallingHeadSheet, analyze, TEMPLATE, plan, outlook, procedure=PROCEDURE
+)

@@ -1,0 +1,1 @@
+"""Guided capture: a bench test filled in weighing by weighing, straight from the balance."""

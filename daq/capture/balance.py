@@ -1,0 +1,83 @@
+"""Takes one mass from a balance, once it has settled."""
+
+import asyncio
+import time
+from collections.abc import Callable
+
+from daq.errors import InputError, SoildaqError, suggestion
+from daq.lab.config import Lab
+from drivers.rack import Rack, Settings
+from drivers.readings import Fault, InstrumentError, Reading
+
+PATIENCE_S = 30.0
+STEADY_READINGS = 3  # a balance still says "stable" for an instant after its load changes
+STEADY_WITHIN = 2e-5  # of the load, so that the last digit of a fine balance may flicker
+EMPTY_G = 0.02
+
+
+def find_balance(lab: Lab, station: str | None, instrument: str | None = None) -> Settings:
+    """The one that is named, or the station's, or the only one that the laboratory has."""
+    if instrument is not None:
+        return lab.instrument(instrument)
+    if station is not None:
+        if wiring := lab.station(station).get("balance"):
+            return wiring.settings
+        raise InputError(f"The station '{station}' has no balance in {lab.path}.")
+    balances = {s["balance"].settings.name for s in lab.stations.values() if "balance" in s}
+    if len(balances) != 1:
+        offer = suggestion("", balances) if balances else "Add a station with a `balance`."
+        raise InputError(f"Name the balance with --balance or the sheet's `station`. {offer}")
+    return lab.instrument(balances.pop())
+
+
+def stable_mass(
+    settings: Settings,
+    on_reading: Callable[[Reading], None] = lambda reading: None,
+    cancelled: Callable[[], bool] = lambda: False,
+) -> Reading:
+    """Waits for a load that the balance calls stable and that has stopped changing."""
+    return asyncio.run(_settle(settings, on_reading, cancelled))
+
+
+def mass_text(reading: Reading) -> str:
+    """The mass as a sheet holds it."""
+    return f"{reading.value:.6f}".rstrip("0").rstrip(".") + " g"
+
+
+async def _settle(
+    settings: Settings, on_reading: Callable[[Reading], None], cancelled: Callable[[], bool]
+) -> Reading:
+    rack = Rack(time.monotonic)
+    balance, deadline_s = rack.take(settings), time.monotonic() + PATIENCE_S
+    steady: list[Reading] = []
+    silences, problem = 0, "it never settled. Shield it from draughts"
+    try:
+        while time.monotonic() < deadline_s and silences < 5:
+            if cancelled():
+                raise SoildaqError("The weighing was cancelled, and nothing was stored.")
+            try:
+                reading = await balance.read(assume_grams=True)
+            except InstrumentError as error:
+                if error.fault in (Fault.PORT_ABSENT, Fault.PORT_BUSY):
+                    raise SoildaqError(f"{settings.name}: {error}") from None
+                steady, problem = [], str(error).rstrip(".")
+                silences += error.fault is Fault.TIMEOUT
+            else:
+                if reading.unit != "g":
+                    raise InputError(f"{settings.name} reads in {reading.unit}: it is no balance.")
+                on_reading(reading)
+                steady = [*(each for each in steady if _same(each, reading)), reading]
+                if reading.stable is False:
+                    steady, problem = [], "it never settled. Shield it from draughts"
+                elif reading.value < EMPTY_G:
+                    steady, problem = [], "nothing is on it. Zero it empty, then load it"
+                elif len(steady) >= STEADY_READINGS:
+                    return reading
+            await asyncio.sleep(max(settings.interval_s, 0.1))
+    finally:
+        await rack.close()
+    raise SoildaqError(f"No mass came from {settings.name}: {problem}. Try again, or type it.")
+
+
+def _same(one: Reading, other: Reading) -> bool:
+    return abs(one.value - other.value) <= STEADY_WITHIN * abs(other.value)

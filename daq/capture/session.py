@@ -1,0 +1,247 @@
+"""Guides one bench test. All that it knows is in the database, so it survives any restart."""
+
+import contextlib
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import ValidationError
+
+from daq.analysis import analyze_recording, for_storage, with_values
+from daq.capture import entries as how
+from daq.capture.balance import find_balance, mass_text, stable_mass
+from daq.capture.entries import Entry, Worksheet, value_at
+from daq.capture.equipment import look_up
+from daq.capture.oven import worksheet_of
+from daq.control import Control
+from daq.documents import _explain, key_text
+from daq.errors import InputError, suggestion
+from daq.lab.config import read_lab
+from daq.methods import method_named, method_names
+from daq.recording import Run
+from daq.result import Result
+from daq.sheets import AnyMethod
+from daq.store.archive import Archive
+from daq.store.changes.annotations import Amend, current_user
+from daq.store.changes.runs import StartRun
+from daq.store.changes.weighings import Weigh
+from daq.store.ledger import frame_text
+from daq.store.timeline import resume_timeline
+from drivers.rack import Settings
+from drivers.readings import Reading
+
+
+@dataclass(frozen=True)
+class CaptureState:
+    """`next` is None when nothing is left but soil that is still drying.
+
+    `problem` says why there is no `result` yet.
+    """
+
+    run: Run
+    title: str
+    entries: Sequence[Entry]
+    next: Entry | None
+    tables: Sequence[str]
+    balance: str | None
+    result: Result | None
+    problem: str | None
+
+
+def is_guided(method: str) -> bool:
+    return method_named(method).procedure is not None
+
+
+def open_capture(
+    control: Control, values: Mapping[str, Any], source: str, balance: str | None = None
+) -> "Capture":
+    """Open a run from a sheet that may hold no more than `method` and `id`."""
+    if not isinstance(name := values.get("method"), str):
+        raise InputError(f"{source} needs a key `method`. {suggestion('', method_names())}")
+    method = method_named(name)
+    if method.procedure is None:
+        raise InputError(f"{source}: a {method.name} test has no weighings to guide.")
+    if "id" not in values:
+        raise InputError(f"{source} needs a key `id`, the run's name.")
+    stored = for_storage(values, source, control.lab, control.database)
+    _check(method, stored, source)
+    if (station := stored.get("station")) or balance:
+        find_balance(read_lab(control.lab), station, balance)
+    run = str(stored["id"]).strip()
+    control.submit(StartRun(run, method.name, station, stored, None))
+    capture = Capture(control, run, balance)
+    capture.take_tares()
+    return capture
+
+
+class Capture:
+    """Each action blocks until it is committed, and returns a sentence for the operator."""
+
+    def __init__(self, control: Control, run: str, balance: str | None = None) -> None:
+        self._control, self._run, self._balance = control, run, balance
+        stored = control.run(run)
+        self._method = method_named(stored.method)
+        if stored.plan is not None or self._method.procedure is None:
+            raise InputError(f"The run '{run}' has no weighings to guide.")
+        self._procedure, self._station = self._method.procedure, stored.station
+
+    def state(self) -> CaptureState:
+        sheet = self._worksheet()
+        entries = sheet.entries()
+        left = [entry for entry in entries if entry.state != "done"]
+        waiting = [e for e in left if e.state == "waiting" and e.step.kind != "dry"]
+        due = [entry for entry in left if entry.state != "waiting" and entry.due]
+        result, problem, balance = None, None, None
+        try:
+            with Archive(self._control.database) as archive:
+                result = analyze_recording(archive.recording(self._run))
+        except InputError as error:
+            empty = sum(entry.value is None and not entry.optional for entry in left)
+            problem = f"Entries still to come: {empty}." if empty else str(error)
+        with contextlib.suppress(InputError):
+            balance = self._find_balance().name
+        following = next(iter(waiting + due), None)
+        tables = list(dict.fromkeys(step.table for step in self._procedure.steps if step.table))
+        title = self._method.title
+        return CaptureState(sheet.run, title, entries, following, tables, balance, result, problem)
+
+    def weigh(
+        self,
+        key: str,
+        on_reading: Callable[[Reading], None] = lambda reading: None,
+        cancelled: Callable[[], bool] = lambda: False,
+        retake: bool = False,
+    ) -> str:
+        sheet, entry = self._entry(key)
+        if not entry.weighed:
+            raise InputError(f"{entry.label} is not a mass. Type it, such as {entry.example}.")
+        balance = self._find_balance()
+        reading = stable_mass(balance, on_reading, cancelled)
+        values = self._setting(sheet, {key: mass_text(reading)})
+        why = f"{how.WEIGHED} on {balance.name}.{_retaken(entry, retake)}"
+        taken = balance.name, balance.driver, reading.value, frame_text(reading.raw)
+        self._control.submit(Weigh(self._run, values, current_user(), why, *taken))
+        return self._stored(key)
+
+    def type(self, key: str, text: str, retake: bool = False) -> str:
+        """A mass with no unit is in grams."""
+        sheet, entry = self._entry(key)
+        if not (text := text.strip()):
+            raise InputError(f"Nothing was typed for {entry.label}.")
+        value: object = text
+        if entry.step.kind != "name" and (number := _number(text)) is not None:
+            value = f"{text} g" if entry.weighed else number
+        why = f"{how.TYPED}.{_retaken(entry, retake)}"
+        self._amend("sheet", self._setting(sheet, {key: value}), why)
+        if entry.step.kind != "name":
+            return self._stored(key)
+        if self._take_tare(*self._entry(key), replacing=True):
+            return f"{text} is registered, and its values were filled in."
+        return f"{text} is not in the register, so it will be weighed."
+
+    def skip(self, key: str) -> str:
+        _, entry = self._entry(key)
+        if not entry.optional:
+            raise InputError(f"The result needs this: {entry.label}.")
+        self._amend(how.SKIP, {"key": key}, "Skipped.")
+        return f"{entry.label}: skipped."
+
+    def accept_dry(self, key: str) -> str:
+        _, entry = self._entry(key)
+        if entry.state != "drying":
+            raise InputError(f"{entry.label} has no oven weighing that waits to be accepted.")
+        self._amend(how.ACCEPT_DRY, {"key": key}, "Accepted as dry, without a constant mass.")
+        return self._stored(key)
+
+    def add_row(self, table: str) -> str:
+        tables = {step.table for step in self._procedure.steps if step.table}
+        if table not in tables:
+            raise InputError(f"This test has no table '{table}'. {suggestion(table, tables)}")
+        self._amend(how.ADD_ROW, {"table": table}, "One more row.")
+        return f"Added {table} {self._worksheet().row_count(table)}."
+
+    def take_tares(self) -> None:
+        """Fill in the registered values of the equipment that the sheet names."""
+        sheet = self._worksheet()
+        for entry in sheet.entries():
+            self._take_tare(sheet, entry, replacing=False)
+
+    def _take_tare(self, sheet: Worksheet, entry: Entry, replacing: bool) -> bool:
+        if entry.step.equipment is None or entry.value is None:
+            return False
+        item = look_up(self._control, entry.step.equipment, entry.value)
+        keys = {name: entry.sibling(key) for name, key in entry.step.fills.items()}
+        # What the register gave for another name must not stay as this one's.
+        stale = [e.key for e in sheet.entries() if e.key in keys.values() and e.how == "register"]
+        values: dict[str, Any] = dict.fromkeys(stale if replacing else ())
+        for name, key in keys.items():
+            vacant = key in values or value_at(sheet.values, key) is None
+            if item and item.values.get(name) and vacant:
+                values[key] = item.values[name]
+        if values:
+            when = f"on {item.utc[:10]}" if item else "nowhere"
+            self._amend("sheet", values, f"{how.REGISTERED} {when}: {entry.value}.")
+        return item is not None
+
+    def _worksheet(self) -> Worksheet:
+        with Archive(self._control.database) as archive:
+            run = archive.run(self._run)
+            now_s = resume_timeline(archive.sql, self._control.clock).now_s()
+            return worksheet_of(archive, self._procedure, run, now_s)
+
+    def _entry(self, key: str) -> tuple[Worksheet, Entry]:
+        sheet = self._worksheet()
+        if sheet.run.finished_s is not None:
+            raise InputError(f"The run '{self._run}' is finished. Correct it with `soildaq set`.")
+        entries = {entry.key: entry for entry in sheet.entries()}
+        if key not in entries:
+            raise InputError(f"{self._run} has no entry '{key}'. {suggestion(key, entries)}")
+        return sheet, entries[key]
+
+    def _setting(self, sheet: Worksheet, values: Mapping[str, Any]) -> dict[str, Any]:
+        """The values, checked, after any empty rows that must exist before theirs."""
+        rows: dict[str, Any] = {}
+        for table, row, *_ in (key.split(".") for key in values if key.count(".") > 1):
+            have = len(value_at(sheet.values, table) or ())
+            rows |= {f"{table}.{earlier}": {} for earlier in range(have, int(row))}
+        rows |= values
+        _check(self._method, with_values(sheet.values, rows), f"Run {self._run}", list(values))
+        return rows
+
+    def _amend(self, kind: str, values: Mapping[str, Any], why: str) -> None:
+        self._control.submit(Amend(self._run, kind, values, current_user(), why))
+
+    def _stored(self, key: str) -> str:
+        entry = next(each for each in self._worksheet().entries() if each.key == key)
+        return f"{entry.label}: {entry.value}" + (f" ({entry.note})." if entry.note else ".")
+
+    def _find_balance(self) -> Settings:
+        return find_balance(read_lab(self._control.lab), self._station, self._balance)
+
+
+def _retaken(entry: Entry, retake: bool) -> str:
+    again = entry.value is not None and (retake or entry.step.kind != "dry")
+    return f" {how.RETAKEN}: it was {entry.value}." if again else ""
+
+
+def _number(text: str) -> float | None:
+    for kind in (int, float):
+        with contextlib.suppress(ValueError):
+            return kind(text.replace(",", "."))
+    return None
+
+
+def _check(
+    method: AnyMethod, values: Mapping[str, Any], source: str, only: Sequence[str] = ()
+) -> None:
+    """Refuse a wrong key or value. What is missing, or disagrees, is for the analysis to say."""
+    try:
+        method.sheet.model_validate(values)
+    except ValidationError as problems:
+        for error in problems.errors():
+            key = ".".join(str(part) for part in error["loc"])
+            if only and not any(key == each or key.startswith(f"{each}.") for each in only):
+                continue
+            if error["type"] == "extra_forbidden" or not isinstance(error["input"], dict | list):
+                where = f"{source}, {key_text(error['loc'])}"
+                raise InputError(f"{where}: {_explain(method.sheet, error)}") from None

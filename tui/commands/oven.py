@@ -1,0 +1,38 @@
+"""`soildaq oven`."""
+
+from dataclasses import asdict
+
+from tui.commands._options import (
+    DEFAULT_LAB,
+    RECORD,
+    DbOption,
+    JsonOption,
+    LabOption,
+    database_path,
+    print_json,
+)
+
+PANEL = RECORD
+
+
+def command(lab: LabOption = DEFAULT_LAB, db: DbOption = None, as_json: JsonOption = False) -> None:
+    """List what is in the oven, and since when."""
+    from daq.capture.oven import oven_list
+    from daq.clock import SystemClock, duration_text
+    from daq.store.archive import Archive
+    from tui.render import grid, show
+
+    with Archive(database_path(lab, db)) as archive:
+        items = oven_list(archive, SystemClock())
+    if as_json:
+        print_json([asdict(item) for item in items])
+        return
+    rows = [
+        (
+            *(item.run, item.label.partition(":")[0], item.since_utc[:16].replace("T", " ")),
+            *(duration_text(item.for_s), item.note),
+        )
+        for item in items
+    ]
+    headings = ("Run", "What", "Since (UTC)", "For", "State")
+    show(grid(headings, rows) if rows else "The oven is empty.")
