@@ -54,8 +54,9 @@ _CONVERSIONS = {
     "°C": _Conversion("_c", "°F", "_f", 1.8, 32),
 }
 # Only units that cannot be a sieve's name, an apparatus's name or a difference.
+_NUMBER = r"-?\d+(?:\.\d+)?(?:e[+-]?\d+)?"
 _IN_SENTENCES = re.compile(
-    r"(?<![\w.])(\d+(?:\.\d+)?(?:e[+-]?\d+)?) (g/cm³|kN/m³|kPa|m/s)(?![\w²])"
+    rf"(?<![\w.])({_NUMBER}(?:(?: to | and |–){_NUMBER})*) (g/cm³|kN/m³|kPa|m/s)(?![\w²])"
 )
 
 
@@ -153,6 +154,7 @@ def _plot(plot: Plot) -> Plot:
 def _sentence(text: str) -> str:
     def both(match: re.Match[str]) -> str:
         to = _CONVERSIONS[match[2]]
-        return f"{match[0]} ({number_text(to(float(match[1])), 4)} {to.unit})"
+        numbers = re.sub(_NUMBER, lambda each: number_text(to(float(each[0])), 4), match[1])
+        return f"{match[0]} ({numbers} {to.unit})"
 
     return _IN_SENTENCES.sub(both, text)

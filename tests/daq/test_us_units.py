@@ -44,3 +44,8 @@ def test_tables_plots_and_sentences_are_converted_but_particle_sizes_are_not():
     assert us.plots[0].y.limits == (32, 212)
     assert us.warnings == ["Over 2.000 g/cm³ (124.9 lb/ft³) on 4.75 mm."]
     assert json_in_units(si, "us")["rows"][0]["fit"].keys() == {"range_mm", "range_in"}
+
+
+def test_both_ends_of_a_range_in_a_sentence_are_converted():
+    us = in_us_units(Result("m", "id", "", notes=["Increment 2, 100 to 200 kPa."]))
+    assert us.notes == ["Increment 2, 100 to 200 kPa (2089 to 4177 psf)."]
