@@ -1,6 +1,7 @@
 """The one clock that all code is given, and its real implementation on each operating system."""
 
-import asyncio
+from __future__ import annotations
+
 import contextlib
 import ctypes
 import subprocess
@@ -9,10 +10,17 @@ import time
 from datetime import UTC, datetime
 from functools import cached_property
 from pathlib import Path
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
+
+if TYPE_CHECKING:
+    import asyncio
 
 
 class Clock(Protocol):
+    @property
+    def tick_s(self) -> float:
+        """How often it is worth looking up to see that time has not run on unwatched."""
+
     @property
     def boot_id(self) -> str:
         """Two values of `monotonic_s` may be subtracted only if they share this."""
@@ -33,12 +41,15 @@ class Clock(Protocol):
 class SystemClock:
     # The event loop's own timers stop during suspend, so a long sleep is taken in pieces.
     _LONGEST_NAP_S = 2.0
+    tick_s = 0.5
 
     @cached_property
     def boot_id(self) -> str:
         with contextlib.suppress(OSError, subprocess.SubprocessError):
             if sys.platform == "linux":
                 return Path("/proc/sys/kernel/random/boot_id").read_text().strip()
+            if sys.platform == "win32":
+                return _windows_boot_id()
             if sys.platform == "darwin":
                 command = ["sysctl", "-n", "kern.bootsessionuuid"]
                 return subprocess.check_output(command, text=True).strip()
@@ -59,6 +70,8 @@ class SystemClock:
         return time.time()
 
     async def sleep_until(self, monotonic_s: float, wake: asyncio.Event | None = None) -> None:
+        import asyncio  # here, because `status` reads the clock and cannot spare the import
+
         wake = wake or asyncio.Event()
         while not wake.is_set() and (left_s := monotonic_s - self.monotonic_s()) > 0:
             with contextlib.suppress(TimeoutError):
@@ -67,6 +80,24 @@ class SystemClock:
 
     def hold(self) -> contextlib.AbstractContextManager[object]:
         return contextlib.nullcontext()
+
+
+if sys.platform == "win32":
+
+    def _windows_boot_id() -> str:
+        import winreg
+
+        path = r"SYSTEM\CurrentControlSet\Control\Session Manager\Memory Management"
+        with winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, rf"{path}\PrefetchParameters") as key:
+            return f"boot-{winreg.QueryValueEx(key, 'BootId')[0]}"
+
+
+def skew_s(clock: Clock) -> float:
+    """UTC less the monotonic time, from readings of the two with no pause between them."""
+    while True:
+        before_s, utc_s = clock.monotonic_s(), clock.utc_s()
+        if clock.monotonic_s() - before_s < 0.005:
+            return utc_s - before_s
 
 
 def iso_utc(utc_s: float) -> str:

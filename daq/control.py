@@ -3,28 +3,36 @@
 The commands and the screens both act through this, so that they cannot differ.
 """
 
-import asyncio
+import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from daq.alarms.delivery import NO_APPRISE, can_deliver
+from daq.alarms.settings import alarm_settings
 from daq.analysis import amended, for_storage, parse_sheet, with_values
 from daq.clock import Clock, SystemClock
 from daq.errors import InputError
-from daq.lab.config import Lab, Wiring, read_lab
+from daq.lab.config import ROLE_UNITS, read_lab
+from daq.lab.tables import check_tables
 from daq.plan import Plan
+from daq.probing import held_ports, probe
 from daq.recorder.launch import ensure_recorder
 from daq.recording import Run
 from daq.sheets import AnyMethod, Sheet
+from daq.store import queries
 from daq.store.archive import Archive
 from daq.store.changes import Change
 from daq.store.changes.annotations import Amend, current_user
+from daq.store.changes.late_loads import LateLoad
 from daq.store.changes.runs import Finish, Go, KeyReading, Load, StartRun
 from daq.store.client import check_usable, submit
-from daq.store.locks import recorder_running
-from drivers.rack import Rack
+from daq.store.queries import KEYED
+from daq.store.volume import place_warning
 from drivers.readings import Fault, InstrumentError
+
+READING_PATIENCE_S = 4.0
 
 
 @dataclass(frozen=True)
@@ -39,34 +47,53 @@ class Control:
         """`asked_s` is the clock's monotonic time when the operator acted, if that is not now."""
         return submit(self.database, change, self.clock, asked_s)
 
-    def start(self, values: Mapping[str, Any], source: str) -> str:
+    def start(self, values: Mapping[str, Any], source: str, keyed: bool = False) -> str:
+        """`keyed` lets a sheet that names no station be recorded from typed readings."""
         values = for_storage(values, source, self.lab, self.database)
         method, sheet = parse_sheet(values, source, self.database)
         if method.plan is None:
             raise InputError(f"{source}: a {method.name} test is not logged. Use `soildaq calc`.")
-        if sheet.station is None:
+        plan = method.plan(sheet)
+        if sheet.station is None and not keyed and plan.role in ROLE_UNITS:
             raise InputError(
-                f"{source} names no station. Add one to record it, or use `soildaq calc` on a "
-                "sheet that is filled in."
+                f"{source} names no station. Add one to record it, add --keyed to type the "
+                "readings in, or use `soildaq calc` on a sheet that is filled in."
             )
-        plan, lab = method.plan(sheet), read_lab(self.lab)
         check_usable(self.database)
-        doubts = self._try_instruments(lab, lab.station(sheet.station), plan)
+        doubts = self._check_rig(sheet.station, plan)
         said = self.submit(StartRun(sheet.id, method.name, sheet.station, values, plan.to_json()))
-        return " ".join([said + self._recording(), *doubts])
+        said += self._recording()
+        if not doubts:
+            self._await_reading(sheet.id)
+        doubts += [warning] if (warning := place_warning(self.database)) else []
+        return "\n".join([said, *(f"Warning: {doubt}" for doubt in doubts)])
 
-    def load(self, name: str, load: str, now: bool = False, asked_s: float | None = None) -> str:
-        """`load` is a stress, or the mass on the hanger."""
+    def load(
+        self,
+        name: str,
+        load: str,
+        now: bool = False,
+        asked_s: float | None = None,
+        ago_s: float | None = None,
+        doubt_s: float = 0.0,
+    ) -> str:
+        """`load` is a stress, or the mass on the hanger. `ago_s` is for one that is already on."""
         run, method, sheet = self.sheet(name)
         if method.stress_kpa is None:
             raise InputError(f"A {method.name} test takes no load. Use `soildaq go {name}`.")
-        change = Load(name, method.stress_kpa(sheet, load), now)
+        stress_kpa = method.stress_kpa(sheet, load)
+        if ago_s is not None:
+            late = LateLoad(name, stress_kpa, ago_s, doubt_s, current_user())
+            return self.submit(late, asked_s) + self._recording()
         if now or run.finished_s is not None:
-            return self.submit(change, asked_s) + self._recording()
+            return self.submit(Load(name, stress_kpa, now), asked_s) + self._recording()
         if not self._has_gauge(run):
-            raise InputError(f"{run.station} has no gauge to see the load go on. Add --now.")
+            raise InputError(f"{name} has no gauge to see the load go on. Add --now.")
         started = self._recording()
-        return self.submit(change) + started
+        said = self.submit(Load(name, stress_kpa)) + started
+        if not self._await_reading(name):
+            said += "\nWarning: the gauge is not answering, so it cannot see the load go on."
+        return said
 
     def go(self, name: str, after_s: float = 0.0, asked_s: float | None = None) -> str:
         self.run(name)
@@ -104,32 +131,50 @@ class Control:
         return " The recorder was started." if ensure_recorder(self.lab, self.database) else ""
 
     def _has_gauge(self, run: Run) -> bool:
-        role = run.plan.role if run.plan else ""
+        if run.plan is None or run.station is None:
+            return False
         with Archive(self.database) as archive:
-            if any(c.role == role and c.driver != "keyed" for c in archive.channels(run)):
+            if any(c.role == run.plan.role and c.driver != KEYED for c in archive.channels(run)):
                 return True
-        return role in read_lab(self.lab).station(run.station or "")
+        return run.plan.role in read_lab(self.lab).station(run.station)
 
-    def _try_instruments(self, lab: Lab, station: Mapping[str, Wiring], plan: Plan) -> list[str]:
-        """Refuses a port that will not open, and warns of an instrument that does not answer."""
-        held: set[str] = set()
-        if recorder_running(self.database):
-            with Archive(self.database) as archive:
-                busy = [lab.stations.get(r.station or "", {}) for r in archive.runs(only_open=True)]
-            held = {wiring.settings.port for each in busy for wiring in each.values()}
-        wired = [station[role] for role in (plan.role, *plan.beside) if role in station]
-        return asyncio.run(self._read_each([w for w in wired if w.settings.port not in held]))
-
-    async def _read_each(self, wired: list[Wiring]) -> list[str]:
-        rack, doubts = Rack(self.clock.monotonic_s), []
-        try:
-            for settings in (wiring.settings for wiring in wired):
-                try:
-                    await rack.take(settings).read()
-                except InstrumentError as error:
-                    if error.fault in (Fault.PORT_ABSENT, Fault.PORT_BUSY):
-                        raise InputError(f"{settings.name}: {error}") from None
-                    doubts.append(f"Warning, {settings.name} gave no reading: {error}")
-        finally:
-            await rack.close()
+    def _check_rig(self, station_name: str | None, plan: Plan) -> list[str]:
+        """Refuses a wrong lab file or a port that will not open, and returns lesser doubts."""
+        if station_name is None and not self.lab.exists():
+            return []
+        check_tables(lab := read_lab(self.lab))
+        doubts = [f"{NO_APPRISE}."] if alarm_settings(lab).notify and not can_deliver() else []
+        station = lab.station(station_name) if station_name else {}
+        if station_name and plan.role in ROLE_UNITS and plan.role not in station:
+            doubts.append(f"{station_name} has no {plan.role} instrument, so key its readings in.")
+        held = held_ports(lab, self.database)
+        wired = [station[role].settings for role in (plan.role, *plan.beside) if role in station]
+        wired = [settings for settings in wired if settings.port not in held]
+        answers = probe(wired, self.clock)
+        if any(getattr(each, "fault", None) is Fault.PORT_BUSY for each in answers):
+            time.sleep(1.0)  # the recorder may still be letting go of a run just finished
+            answers = probe(wired, self.clock)
+        for settings, answer in zip(wired, answers, strict=True):
+            if isinstance(answer, InstrumentError):
+                if answer.fault in (Fault.PORT_ABSENT, Fault.PORT_BUSY):
+                    raise InputError(f"{settings.name}: {answer}")
+                doubts.append(f"{settings.name} gave no reading: {answer}")
         return doubts
+
+    def _await_reading(self, name: str) -> bool:
+        """Wait for a fresh reading, so that a load applied at once has one at rest before it.
+
+        False if the instrument gave none. A simulated clock need not be moving, so is not awaited.
+        """
+        run = self.run(name)
+        if not isinstance(self.clock, SystemClock) or not run.plan or not self._has_gauge(run):
+            return True
+        deadline_s = time.monotonic() + READING_PATIENCE_S
+        with Archive(self.database) as archive:
+            _, armed = queries.current_stages(archive.sql, run.id)
+            since_s = armed.armed_s if armed else run.started_s
+            while time.monotonic() < deadline_s:
+                if queries.read_since(archive.sql, run.id, run.plan.role, since_s):
+                    return True
+                time.sleep(0.03)
+        return False

@@ -20,6 +20,8 @@ class SteppedClock:
     most simulated seconds for one real second, for a pace that people can watch.
     """
 
+    tick_s = 300.0
+
     def __init__(self, utc_s: float | None = None, speed: Callable[[], float] | None = None):
         self.boot_id = f"simulated-{uuid.uuid4()}"
         self.utc_offset_s = time.time() if utc_s is None else utc_s

@@ -1,5 +1,7 @@
 """A run's state in a few words, for `status` and the overview alike."""
 
+from datetime import datetime
+
 from daq.clock import duration_text
 from daq.store.status import Latest, RunStatus
 
@@ -9,11 +11,17 @@ def clock_text(seconds: float) -> str:
     return f"{'-' if seconds <= -1 else ''}{minutes // 60}:{minutes % 60:02d}:{rest:02d}"
 
 
+def local_text(utc: str) -> str:
+    return datetime.fromisoformat(utc).astimezone().strftime("%a %H:%M")
+
+
 def stage_text(status: RunStatus) -> str:
     if status.armed is not None:
         return f"{status.armed.number} ARMED"
     if status.stage is None:
         return f"awaits {status.run.plan.begins}" if status.run.plan else "open"
+    if status.elapsed_s is not None and status.elapsed_s < 0:
+        return "countdown"
     stress = status.stage.stress_kpa
     return "running" if stress is None else f"{status.stage.number}: {stress:.4g} kPa"
 
@@ -27,6 +35,8 @@ def value_text(latest: Latest) -> str:
 
 def next_text(status: RunStatus) -> str:
     if status.next_slot is None or status.next_in_s is None:
-        return "" if status.stage is None else "all taken"
+        if status.stage is None or not status.stage.slots:
+            return ""
+        return "none left" if status.missed else "all taken"
     when = f"in {clock_text(status.next_in_s)}" if status.next_in_s >= 0 else "due"
     return f"{duration_text(status.next_slot.due_s)} {when}"

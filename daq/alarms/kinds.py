@@ -3,6 +3,9 @@
 # News rather than faults: sent and shown, but nobody need come in.
 NOTICES = frozenset({"ready", "increment_finished", "schedule_finished", "recorder_restarted"})
 
+# These tell of something past. Acknowledging one ends it, so that the next is announced too.
+OVER_ONCE_SEEN = NOTICES | {"sudden_jump", "reading_missed"}
+
 # True of one stage only, so the next time zero ends them.
 OF_A_STAGE = ("ready", "increment_finished", "load_unseen", "sudden_jump", "gauge_stuck")
 

@@ -15,7 +15,7 @@ from daq.quantities import Dimension, LengthMm, TemperatureC, TimeS, reads
 
 TEMPLATE = """\
 # [alarms]
-# notify = ["ntfy://my-lab", "${SOILDAQ_MAIL}"]  # apprise URLs; ${NAME} is read from the environment
+# notify = ["ntfy://my-lab", "${SOILDAQ_MAIL}"]  # apprise URLs; ${NAME} is from the environment
 # heartbeat = "https://monitor.example/ping/abc"  # fetched while the recorder lives
 # heartbeat_every = "1 min"
 # disk_low = "200 MB"

@@ -1,5 +1,6 @@
 """The detached recorder: `python -m daq.recorder LAB DATABASE`."""
 
+import sqlite3
 import sys
 from pathlib import Path
 
@@ -8,6 +9,8 @@ from daq.recorder.process import record
 
 if __name__ == "__main__":
     try:
-        record(Path(sys.argv[1]), Path(sys.argv[2]))
+        record(Path(sys.argv[1]), Path(sys.argv[2]), echo=False)
     except SoildaqError as error:
         sys.exit(str(error))
+    except (sqlite3.Error, OSError) as error:
+        sys.exit(f"{sys.argv[2]} cannot be written: {error}.")

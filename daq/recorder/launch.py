@@ -6,49 +6,53 @@ import time
 from pathlib import Path
 from typing import Any
 
+from daq.children import module_command
+from daq.clock import SystemClock
 from daq.errors import SoildaqError
 from daq.store.changes.runs import StopRecorder
 from daq.store.client import submit
 from daq.store.locks import beside, recorder_running
+from daq.store.pulse import read_pulse
 
 PATIENCE_S = 30.0
 
 
 def ensure_recorder(lab: Path, database: Path) -> bool:
-    """True if one had to be started."""
+    """Returns once a recorder is logging every open run. True if one had to be started."""
     if recorder_running(database):
         return False
     detached: dict[str, Any] = {"start_new_session": True}
     if sys.platform == "win32":
         flags = subprocess.DETACHED_PROCESS | subprocess.CREATE_NEW_PROCESS_GROUP
         detached = {"creationflags": flags}
-    # -P keeps a folder of the user's that is called "daq" or "calc" from being imported.
-    command = [
-        sys.executable,
-        "-P",
-        "-m",
-        "daq.recorder",
-    ]
-    command += [str(lab.resolve()), str(database.resolve())]
-    output = beside(database, "out")
+    command = module_command("daq.recorder", lab.resolve(), database.resolve())
+    output, clock = beside(database, "out"), SystemClock()
+    launched_s = clock.monotonic_s()
     with output.open("wb") as file:
         process = subprocess.Popen(
             command, stdin=subprocess.DEVNULL, stdout=file, stderr=file, **detached
         )
-    deadline_s = time.monotonic() + PATIENCE_S
-    while not recorder_running(database):
-        if process.poll() is not None or time.monotonic() > deadline_s:
+    while True:
+        pulse, now_s = read_pulse(database), clock.monotonic_s()
+        if pulse and pulse.ready and launched_s <= pulse.beat_s <= clock.monotonic_s():
+            return True
+        ended = process.poll() is not None
+        if ended and recorder_running(database):  # another command started one at the same moment
+            return False
+        if ended or now_s > launched_s + PATIENCE_S:
             last_line = output.read_text(errors="replace").strip().rpartition("\n")[2]
-            raise SoildaqError(f"The recorder did not start. {last_line}")
+            raise SoildaqError(f"The recorder did not start, so nothing is logged. {last_line}")
         time.sleep(0.03)
-    return True
 
 
 def stop_recorder(database: Path) -> str:
     """Returns once it has committed everything and gone."""
     if not recorder_running(database):
         return "No recorder is running."
-    message = submit(database, StopRecorder())
+    pulse = read_pulse(database)
+    if pulse and pulse.disk_trouble:
+        raise SoildaqError(f"The recorder was not stopped. {pulse.disk_trouble}")
+    message = submit(database, StopRecorder(pulse.pid if pulse and pulse.age_s < 5 else None))
     deadline_s = time.monotonic() + PATIENCE_S
     while recorder_running(database):
         if time.monotonic() > deadline_s:

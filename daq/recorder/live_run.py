@@ -1,25 +1,31 @@
-"""Keeps one run to its plan: the schedule, the readings in between, and the trigger."""
+"""Keeps one run to its plan: the schedule, the readings in between, and those beside them."""
 
 import asyncio
 import dataclasses
+import logging
 import math
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Awaitable, Callable, Mapping
 from functools import partial
 
-from daq.clock import duration_text
-from daq.plan import Plan, late_limit_s, on_time_s
+from daq.alarms.band import BandWatch
+from daq.alarms.kinds import OF_A_STAGE
+from daq.alarms.siren import Siren
+from daq.plan import Plan
 from daq.recorder import pacing
+from daq.recorder.consolidometer import Consolidometer
+from daq.recorder.memory import Memory
+from daq.recorder.pauses import PAUSED
 from daq.recorder.sampler import Sampler
-from daq.recorder.trigger import LONGEST_LAG_S, Onset, Point, Trigger
+from daq.recorder.schedule import Schedule
+from daq.recorder.shift import Shift
+from daq.recorder.trigger import LONGEST_LAG_S
 from daq.recording import Run, Stage
-from daq.store.ledger import Sample
-from daq.store.staging import begin_stage, settle_slot
-from daq.store.timeline import Timeline
-from daq.store.writer import Writer
+from daq.store.ledger import Ledger, Sample
+from daq.store.staging import Zero, begin_stage
 
-LEAD_S = 10.0  # kept from before time zero
-ARMED_PATIENCE_S = 120.0  # then the alarm is raised, and readings at rest are stored thinly
+log = logging.getLogger(__name__)
+_Step = Callable[[asyncio.Event], Awaitable[None]]
 
 
 class LiveRun:
@@ -28,171 +34,183 @@ class LiveRun:
         run: Run,
         plan: Plan,
         samplers: Mapping[str, Sampler],
-        timeline: Timeline,
-        writer: Writer,
+        siren: Siren,
+        memory: Memory,
+        shift: Shift,
     ) -> None:
         self.run, self.samplers = run, samplers
-        self._plan, self._timeline, self._writer = plan, timeline, writer
-        self._since_s = timeline.now_s()
-        self._changed = asyncio.Event()
-        self._stage: Stage | None = None
-        self._pending_s: list[float] = []
-        self._armed: Stage | None = None
-        self._trigger: Trigger | None = None
-        self._overdue = False
-        self._recent: deque[Point] = deque(maxlen=100)
+        self.schedule = Schedule(run, plan, shift.writer)
+        self._plan, self._siren, self._shift = plan, siren, shift
+        self._timeline, self._writer = shift.timeline, shift.writer
+        self._wakers: list[asyncio.Event] = []
+        self._ending = False
         self._unstored: deque[Sample] = deque(maxlen=round(2 * LONGEST_LAG_S / pacing.FASTEST_S))
-        self._stored_s = -math.inf
+        self._stored_s = self._asked_s = -math.inf
+        self._last_problem: tuple[float, str] | None = None
+        main = samplers.get(plan.role)
+        loaded = main is not None and plan.begins == "load"
+        self._frame = Consolidometer(plan, main, siren, memory, shift) if main and loaded else None
 
     def follow(self, stage: Stage | None, armed: Stage | None) -> None:
         """Take up the stored state, unless a trigger that has just fired is ahead of it."""
-        if armed is not None and self._stage is not None and armed.id == self._stage.id:
+        if armed and self.schedule.stage and armed.id == self.schedule.stage.id:
             return
+        changed = False
         if stage is not None:
-            same = self._stage and (self._stage.id, self._stage.zero_s) == (stage.id, stage.zero_s)
-            pending_s = [slot.due_s for slot in stage.slots if slot.status == "pending"]
-            self._pending_s = [s for s in pending_s if not same or s in self._pending_s]
-            self._stage = stage
-        if armed is None:
-            self._disarm()
-        elif self._armed is None or self._armed.id != armed.id:
-            self._trigger = Trigger(self._plan.trigger_mm, self._recent)
-        self._armed = armed
-        self._changed.set()
+            changed = self._enter(stage, [s.due_s for s in stage.slots if s.status == "pending"])
+        if self._frame and self._frame.armed != armed:
+            self._frame.arm(armed)
+            changed = True
+        if changed:
+            self._wake()
+
+    def read_now(self) -> None:
+        self._asked_s, self._stored_s = self._timeline.now_s(), -math.inf
+        self._wake()
+
+    def end(self) -> None:
+        """Let `keep` return once the readings under way are in."""
+        self._ending = True
+        self._wake()
 
     async def keep(self) -> None:
-        """Runs until cancelled."""
-        async with asyncio.TaskGroup() as tasks:
-            for role, sampler in self.samplers.items():
-                if role != self._plan.role:
-                    tasks.create_task(self._keep_beside(sampler))
-            main = self.samplers.get(self._plan.role)
-            tasks.create_task(self._keep_main(main) if main else self._keep_keyed())
-
-    async def _sleep_until(self, at_s: float) -> bool:
-        """False if the run changed first."""
-        self._changed.clear()
-        await self._timeline.clock.sleep_until(at_s - self._timeline.offset_s, self._changed)
-        return not self._changed.is_set()
-
-    async def _keep_beside(self, sampler: Sampler) -> None:
-        while True:
-            if sample := await sampler.take():
-                self._writer.append(sample)
-            plan = self._plan
-            gap_s = pacing.gap_s(self._elapsed_s(), plan.thinning / 10, plan.beside_gap_s)
-            gap_s = gap_s if sample else 0
-            next_s = sampler.last_s + max(gap_s, pacing.RETRY_S, sampler.busy_s)
-            await self._timeline.clock.sleep_until(next_s - self._timeline.offset_s)
-
-    async def _keep_keyed(self) -> None:
-        while True:
-            now_s, due_s = self._timeline.now_s(), self._next_due_s()
-            limit_s = now_s + 3600
-            if due_s is not None:
-                limit_s = due_s + late_limit_s(self._pending_s[0], keyed=True)
-            if now_s > limit_s:
-                self._settle("Nobody keyed a reading in.", keyed=True)
+        steps: list[_Step] = [] if self._plan.role in self.samplers else [self._step_keyed]
+        for role, sampler in self.samplers.items():
+            if role == self._plan.role:
+                steps.append(partial(self._step_main, sampler))
             else:
-                await self._sleep_until(limit_s + 0.01)
+                band = BandWatch(sampler.wiring.settings.name, self._siren)
+                steps.append(partial(self._step_beside, sampler, band))
+        async with asyncio.TaskGroup() as tasks:
+            for step in steps:
+                tasks.create_task(self._repeat(step))
 
-    async def _keep_main(self, sampler: Sampler) -> None:
-        while True:
-            at_s = pacing.next_request_s(
-                sampler.last_s, self._gap_s(sampler), self._unasked_s(sampler), sampler.busy_s
-            )
-            if not await self._sleep_until(at_s):
-                continue
-            earlier_problem = sampler.problem
-            if sample := await sampler.take():
-                self._accept(sample)
-            self._settle_passed(sample, sampler.problem or earlier_problem)
-            self._watch_armed()
+    async def _repeat(self, step: _Step) -> None:
+        self._wakers.append(waker := asyncio.Event())
+        while not self._ending:
+            waker.clear()
+            try:
+                await step(waker)
+            except Exception as error:  # a fault of ours must end neither this run nor another
+                now_s = self._timeline.now_s()
+                if not self._siren.sounding("recorder_fault"):
+                    log.exception("The run %s hit an error, and carries on.", self.run.name)
+                message = f"The recorder hit {type(error).__name__}, and carries on. See its log."
+                self._siren.sound("recorder_fault", message, now_s)
+                await self._sleep_until(now_s + pacing.RETRY_S, waker)
+
+    def _wake(self) -> None:
+        for waker in self._wakers:
+            waker.set()
+
+    async def _sleep_until(self, at_s: float, waker: asyncio.Event) -> bool:
+        """False if the run changed first."""
+        await self._timeline.clock.sleep_until(at_s - self._timeline.offset_s, waker)
+        return not waker.is_set()
+
+    async def _step_beside(self, sampler: Sampler, band: BandWatch, waker: asyncio.Event) -> None:
+        plan, gap_s = self._plan, 0.0
+        if not sampler.problem and not band.suspects and sampler.last_s >= self._asked_s:
+            gap_s = pacing.gap_s(self._elapsed_s(), plan.thinning / 10, plan.beside_gap_s)
+        next_s = sampler.last_s + max(gap_s, pacing.RETRY_S, sampler.busy_s)
+        if await self._sleep_until(next_s, waker) and (sample := await sampler.take()):
+            self._writer.append(sample)
+            if sampler.wiring.role == "temperature":
+                band_c = sampler.wiring.limits or self._shift.lab_file.alarms.temperature_band_c
+                band.feed(sample.at_s, sample.value, band_c)
+
+    async def _step_keyed(self, waker: asyncio.Event) -> None:
+        now_s = self._timeline.now_s()
+        self.schedule.settle_passed(now_s, None, lambda *_: "Nobody keyed a reading in.", True)
+        deadline_s = self.schedule.deadline_s(keyed=True)
+        await self._sleep_until(now_s + 3600 if deadline_s is None else deadline_s + 0.01, waker)
+
+    async def _step_main(self, sampler: Sampler, waker: asyncio.Event) -> None:
+        due_s = self.schedule.next_after(sampler.last_s)
+        at_s = pacing.next_request_s(sampler.last_s, self._gap_s(sampler), due_s, sampler.busy_s)
+        if not await self._sleep_until(at_s, waker):
+            return
+        interrupted = sampler.problem is not None
+        sample = await sampler.take()
+        now_s = self._timeline.now_s()
+        if sampler.problem:
+            self._last_problem = (now_s, sampler.problem)
+        if sample:
+            self._accept(sample, interrupted)
+        self.schedule.settle_passed(now_s, sample.at_s if sample else None, self._cause)
+        if self._frame:
+            self._frame.watch_armed(now_s)
+
+    def _cause(self, from_s: float, to_s: float) -> str:
+        if self._shift.pauses.between(from_s, to_s):
+            return PAUSED
+        if self._last_problem and self._last_problem[0] >= from_s - pacing.RETRY_S:
+            return self._last_problem[1]
+        return "The instrument or the computer was busy."
 
     def _elapsed_s(self) -> float:
-        zero_s = self._stage.zero_s if self._stage else None
-        return self._timeline.now_s() - (self.run.started_s if zero_s is None else zero_s)
+        stage, zero_s = self.schedule.stage, self.run.started_s
+        if stage and stage.zero_s is not None:
+            # A load that went on unseen may be as recent as this, and need the early pace.
+            zero_s = stage.zero_s + (stage.zero_doubt_s if stage.zero_source == "estimated" else 0)
+        return self._timeline.now_s() - zero_s
 
     def _gap_s(self, sampler: Sampler) -> float:
-        if self._trigger is not None:
+        watching = self._frame and (self._frame.armed or self._frame.suspects)
+        if watching or sampler.last_s < self._asked_s:
             return pacing.FASTEST_S
-        gap_s = pacing.gap_s(self._elapsed_s(), self._plan.thinning, self._plan.longest_gap_s)
-        if self._stage is None:
+        elapsed_s = self._elapsed_s()
+        gap_s = pacing.gap_s(elapsed_s, self._plan.thinning, self._plan.longest_gap_s)
+        if self.schedule.stage is None or elapsed_s < -2 * pacing.IDLE_S:
             gap_s = max(gap_s, pacing.IDLE_S)
         return min(gap_s, pacing.RETRY_S) if sampler.problem else gap_s
 
-    def _next_due_s(self) -> float | None:
-        if self._stage is None or self._stage.zero_s is None or not self._pending_s:
-            return None
-        return self._stage.zero_s + self._pending_s[0]
+    def _accept(self, sample: Sample, interrupted: bool) -> None:
+        frame, scheduled = self._frame, self.schedule.wants(sample.at_s)
+        # A trigger that waits all night would store a million readings of a gauge at rest.
+        overdue = sample.at_s >= self._stored_s + self._plan.longest_gap_s
+        if frame and frame.waits_in_vain and not (scheduled or overdue):
+            self._unstored.append(sample)
+        else:
+            self._writer.append(sample, scheduled)
+            self._stored_s = sample.at_s
+        zero = frame.feed((sample.at_s, sample.value), interrupted) if frame else None
+        if frame and (zero or frame.suspects or not frame.waits_in_vain):
+            while self._unstored:
+                self._writer.append(self._unstored.popleft())
+        if frame and frame.armed and zero:
+            self._fire(frame.armed, zero)
+            frame.arm(None)
 
-    def _unasked_s(self, sampler: Sampler) -> float | None:
-        """The next scheduled time for which no request has been made yet."""
-        if self._stage is None or (zero_s := self._stage.zero_s) is None:
-            return None
-        return next(
-            (zero_s + s for s in self._pending_s if zero_s + s > sampler.last_s + 1e-6), None
+    def _fire(self, armed: Stage, zero: Zero) -> None:
+        self._writer.do(partial(_begin, self.run, armed, zero), at_once=True)
+        stage = dataclasses.replace(
+            armed,
+            zero_s=zero.at_s,
+            zero_doubt_s=zero.doubt_s,
+            zero_source=zero.source,
+            known_s=zero.known_s,
         )
+        self._enter(stage, list(self._plan.schedule_s))
+        self._wake()
 
-    def _settle_passed(self, sample: Sample | None, problem: str | None) -> None:
-        while (due_s := self._next_due_s()) is not None:
-            answered = sample is not None and sample.at_s >= due_s - 1e-6
-            if not answered and self._timeline.now_s() <= due_s + late_limit_s(self._pending_s[0]):
-                return
-            if due_s + on_time_s(self._pending_s[0]) < self._since_s:
-                self._settle("The recorder was not running.")
-            else:
-                self._settle(problem or "The instrument or the computer was busy.")
+    def _enter(self, stage: Stage, pending_s: list[float]) -> bool:
+        earlier = self.schedule.stage
+        if stage.zero_s is None or not self.schedule.follow(stage, stage.zero_s, pending_s):
+            return False
+        if earlier is not None and earlier.id != stage.id:
+            self._siren.forget(OF_A_STAGE)
+        if self._frame:
+            self._frame.begin(stage, stage.zero_s)
+        return True
 
-    def _settle(self, cause: str, keyed: bool = False) -> None:
-        if self._stage is not None:
-            stage_id, due_s, now_s = self._stage.id, self._pending_s.pop(0), self._timeline.now_s()
-            self._writer.do(
-                lambda ledger: settle_slot(ledger, stage_id, due_s, now_s, cause, keyed)
-            )
 
-    def _accept(self, sample: Sample) -> None:
-        self._recent.append((sample.at_s, sample.value))
-        onset = self._trigger.feed(sample.at_s, sample.value) if self._trigger else None
-        self._unstored.append(sample)
-        if self._trigger is None or self._trigger.suspects or not self._overdue:
-            self._store(*self._unstored)
-            self._unstored.clear()
-        elif sample.at_s >= min(
-            self._stored_s + self._plan.longest_gap_s, (self._next_due_s() or math.inf) - 1e-6
-        ):
-            self._store(self._unstored.pop())
-        if onset is not None:
-            self._fire(onset)
-
-    def _store(self, *samples: Sample) -> None:
-        for sample in samples:
-            self._writer.append(sample)
-        self._stored_s = samples[-1].at_s
-
-    def _fire(self, onset: Onset) -> None:
-        if (armed := self._armed) is None:
-            return
-        begin = partial(begin_stage, run=self.run, stage_id=armed.id, lead_s=LEAD_S)
-        self._writer.do(partial(begin, zero_s=onset.at_s, doubt_s=onset.doubt_s), at_once=True)
-        self._stage = dataclasses.replace(armed, zero_s=onset.at_s)
-        self._pending_s = list(self._plan.schedule_s)
-        self._disarm()
-
-    def _disarm(self) -> None:
-        alarm = (self.run.id, "trigger_waiting", "", "The increment began.", self._timeline.now_s())
-        if self._armed is not None:
-            self._writer.do(lambda ledger: ledger.clear_alarm(*alarm))
-        self._armed, self._trigger, self._overdue = None, None, False
-
-    def _watch_armed(self) -> None:
-        now_s = self._timeline.now_s()
-        if self._armed and not self._overdue and now_s > self._armed.armed_s + ARMED_PATIENCE_S:
-            self._overdue = True
-            message = (
-                f"Increment {self._armed.number} has been armed for "
-                f"{duration_text(now_s - self._armed.armed_s)} and the gauge has not moved. Check "
-                "that the load is on and the gauge is free, or use `soildaq load --now`."
-            )
-            alarm = (self.run.id, "trigger_waiting", "", message, now_s)
-            self._writer.do(lambda ledger: ledger.raise_alarm(*alarm))
+def _begin(run: Run, armed: Stage, zero: Zero, ledger: Ledger) -> None:
+    if begin_stage(ledger, run, armed.id, zero) and zero.source == "estimated":
+        early, late = (ledger.timeline.utc(zero.at_s + sign * zero.doubt_s) for sign in (-1, 1))
+        message = (
+            f"The load of increment {armed.number} went on while the gauge was not being read, "
+            f"between {early} and {late}. Time zero is taken as half-way; enter the true one with "
+            f"`soildaq load {run.name} {armed.stress_kpa:.4g}kPa --at TIME`."
+        )
+        ledger.report(run.id, "load_unseen", message, zero.known_s)

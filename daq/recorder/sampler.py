@@ -1,52 +1,65 @@
 """Takes one instrument's readings for one run, and reports when it falls silent."""
 
 import math
+from collections import deque
 
+from daq.alarms.siren import Siren
+from daq.clock import duration_text
 from daq.lab.config import Wiring
+from daq.recorder.pauses import Pauses
 from daq.store.ledger import Sample, frame_text
 from daq.store.timeline import Timeline
-from daq.store.writer import Writer
 from drivers.rack import Instrument
-from drivers.readings import InstrumentError
+from drivers.readings import Fault, InstrumentError, Reading
 
-FAILURES_TO_ALARM = 2
+SILENT_S = 1.5  # failing for this long is an alarm; one spoilt frame is not
+FLAPPING_S = 600.0  # three alarms within this, and the third lasts until the line is steady
+STEADY_S = 120.0
+_PORT_FAULTS = (Fault.PORT_LOST, Fault.PORT_ABSENT, Fault.PORT_BUSY)
 
 
 class Sampler:
     def __init__(
         self,
-        run_id: int,
         channel_id: int,
         wiring: Wiring,
         instrument: Instrument,
         timeline: Timeline,
-        writer: Writer,
+        siren: Siren,
+        pauses: Pauses,
     ) -> None:
         self.wiring, self.instrument = wiring, instrument
         self.last_s = -math.inf
         self.problem: str | None = None
-        self._run_id, self._channel_id = run_id, channel_id
-        self._timeline, self._writer = timeline, writer
-        self._failures = FAILURES_TO_ALARM  # an alarm may be open from before a restart
-        self._exchange_s = 0.0
+        self._channel_id, self._name = channel_id, wiring.settings.name
+        self._timeline, self._siren, self._pauses = timeline, siren, pauses
+        self._first_failed_s = self._last_failed_s = self._doubted_s = -math.inf
+        self._lost = False
+        self._alarms_s: deque[float] = deque([-math.inf] * 3, maxlen=3)
+        self._exchanges_s = (0.0, 0.0)
 
     @property
     def busy_s(self) -> float:
-        """How long after one request the next can be made."""
-        return max(self.wiring.settings.interval_s, self._exchange_s)
+        """How long after one request the next can be made. One slow reply does not change it."""
+        return max(self.wiring.settings.interval_s, min(self._exchanges_s))
 
     async def take(self) -> Sample | None:
-        """One reading, not yet stored. None leaves the cause in `problem`."""
-        asked_s = self.last_s = self._timeline.now_s()
+        """One reading, not yet stored. A failure leaves its cause in `problem`."""
+        self.last_s = self._timeline.now_s()
         try:
             with self._timeline.clock.hold():
                 reading = await self.instrument.read()
         except InstrumentError as error:
-            self._failed(f"{self.wiring.settings.name}: {error}", asked_s)
+            self._failed(f"{self._name}: {error}", error.fault in _PORT_FAULTS)
             return None
-        self._exchange_s = self._timeline.now_s() - reading.at_s
-        self._answered(reading.at_s)
-        value = self.wiring.value(reading)
+        now_s, value = self._timeline.now_s(), self.wiring.value(reading)
+        if self._pauses.between(reading.at_s, now_s):
+            return None  # it may have been taken on either side of the pause
+        if not math.isfinite(value):
+            self._failed(f"{self._name}: its value is not a number. Check the sensor.", False)
+            return None
+        self._exchanges_s = (self._exchanges_s[1], now_s - reading.at_s)
+        self._answered(reading)
         return Sample(
             self._channel_id,
             reading.at_s,
@@ -57,16 +70,34 @@ class Sampler:
             frame_text(reading.raw),
         )
 
-    def _failed(self, problem: str, at_s: float) -> None:
-        self._failures = self._failures + 1 if self.problem else 1
+    def _failed(self, problem: str, port_gone: bool) -> None:
+        now_s = self._last_failed_s = self._timeline.now_s()
+        if self.problem is None:
+            self._first_failed_s = now_s
+        silent = now_s - self._first_failed_s >= SILENT_S
         self.problem = problem
-        if self._failures == FAILURES_TO_ALARM:
-            alarm = (self._run_id, "instrument_silent", self.wiring.role, problem, at_s)
-            self._writer.do(lambda ledger: ledger.raise_alarm(*alarm))
+        if (port_gone or silent) and not self._lost:
+            self._lost = True
+            self._siren.note("instrument_lost", problem, self._first_failed_s)
+        if silent and not self._siren.sounding("instrument_silent", self.wiring.role):
+            self._alarms_s.append(now_s)
+            self._siren.sound("instrument_silent", problem, now_s, self.wiring.role)
 
-    def _answered(self, at_s: float) -> None:
-        if self._failures >= FAILURES_TO_ALARM:
-            message = f"{self.wiring.settings.name} answers again."
-            alarm = (self._run_id, "instrument_silent", self.wiring.role, message, at_s)
-            self._writer.do(lambda ledger: ledger.clear_alarm(*alarm))
-        self._failures, self.problem = 0, None
+    def _answered(self, reading: Reading) -> None:
+        at_s, role = reading.at_s, self.wiring.role
+        if self._lost:
+            away = duration_text(max(at_s - self._first_failed_s, 0))
+            self._siren.note("instrument_back", f"{self._name} is back after {away}.", at_s)
+        elif reading.notice:
+            self._siren.note("instrument_lost", f"{self._name}: {reading.notice}", at_s)
+            self._siren.note("instrument_back", f"{self._name} is back.", at_s)
+        self._lost, self.problem = False, None
+        flapping = self._alarms_s[0] > self._alarms_s[-1] - FLAPPING_S
+        if not flapping or at_s - self._last_failed_s >= STEADY_S:
+            self._siren.clear("instrument_silent", f"{self._name} answers again.", at_s, role)
+        if doubt := self.wiring.doubt(reading):
+            self._doubted_s = at_s
+            self._siren.sound("outside_calibration", doubt, at_s, role)
+        elif at_s - self._doubted_s >= STEADY_S / 4:
+            inside = f"{self._name} is within its calibrated range again."
+            self._siren.clear("outside_calibration", inside, at_s, role)

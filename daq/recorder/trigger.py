@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import linear_regression, median
 
-Point = tuple[float, float]  # time in s, position in mm
+from daq.alarms.movement import Point
 
 CONFIRM_S = 3.0  # a knock has come back to rest by then
 LONGEST_LAG_S = 10.0
@@ -18,6 +18,10 @@ class Onset:
 
     at_s: float
     doubt_s: float
+
+    @classmethod
+    def between(cls, before_s: float, after_s: float) -> "Onset":
+        return cls((before_s + after_s) / 2, (after_s - before_s) / 2)
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,7 @@ class Trigger:
         self._quiet = list(history)
         self._moved: list[Point] = []
         self._rest: _Rest | None = None
+        self._studied_s = 0.0
 
     @property
     def suspects(self) -> bool:
@@ -54,6 +59,10 @@ class Trigger:
         if not self._quiet:
             self._quiet.append(point)
             return None
+        if self._plainly_still(point):
+            self._quiet.append(point)
+            return None
+        self._studied_s = at_s
         rest = self._rest = self._rest if self._moved and self._rest else self._find_rest(at_s)
         excess_mm = rest.excess_mm(point)
         threshold_mm = max(self._least_mm, 2 * rest.noise_mm)
@@ -68,20 +77,23 @@ class Trigger:
         self._moved.append(point)
         return self._onset(rest) if self._confirmed(rest, threshold_mm) else None
 
+    def _plainly_still(self, point: Point) -> bool:
+        """Spares most readings of a waiting gauge the search for its rest, which is slow."""
+        if self._rest is None or self._moved or point[0] - self._studied_s > 1.0:
+            return False
+        return abs(point[1] - self._rest.position_mm) <= self._least_mm / 2
+
     def _find_rest(self, now_s: float) -> _Rest:
         """Looks far enough back to see a slow start, but less far on a gauge that is moving."""
-        steps = [b[1] - a[1] for a, b in pairwise(self._quiet[-100:])]
-        bends = sorted(abs(b - a) for a, b in pairwise(steps))
-        noise_mm = bends[len(bends) * 3 // 4] * 0.6 if len(bends) >= 8 else 0.0
-        lag_s = LONGEST_LAG_S
+        scatter_mm, lag_s = noise_mm(self._quiet), LONGEST_LAG_S
         while True:
             before = self._quiet[: max(sum(t <= now_s - lag_s for t, _ in self._quiet), 3)]
             rate_mm_s = _rate(before, max(lag_s, 1.0))
-            if lag_s < 0.3 or abs(rate_mm_s) * lag_s <= max(self._least_mm, noise_mm):
+            if lag_s < 0.3 or abs(rate_mm_s) * lag_s <= max(self._least_mm, scatter_mm):
                 break
             lag_s /= 2
         last = _since(before, before[-1][0] - min(lag_s, 1.0), 1)
-        return _Rest(*_centre(last), rate_mm_s, noise_mm)
+        return _Rest(*_centre(last), rate_mm_s, scatter_mm)
 
     def _one_count(self, rest: _Rest, point: Point) -> bool:
         """Whether this is one count of a gauge that only ever moves in whole coarse counts."""
@@ -109,8 +121,14 @@ class Trigger:
         # Movement is fastest as the load goes on, so a jump outranks a drift that led up to it.
         steps = [sign * (b[1] - a[1]) for a, b in pairwise(points[first - 1 :])]
         first += next((i for i, step in enumerate(steps) if step >= 0.3 * max(steps)), 0)
-        before_s, after_s = points[first - 1][0], points[first][0]
-        return Onset((before_s + after_s) / 2, (after_s - before_s) / 2)
+        return Onset.between(points[first - 1][0], points[first][0])
+
+
+def noise_mm(points: Sequence[Point]) -> float:
+    """How far a reading at rest strays, by second differences, which a steady drift leaves out."""
+    steps = [b[1] - a[1] for a, b in pairwise(points[-100:])]
+    bends = sorted(abs(b - a) for a, b in pairwise(steps))
+    return bends[len(bends) * 3 // 4] * 0.6 if len(bends) >= 8 else 0.0
 
 
 def _since(points: Sequence[Point], from_s: float, fewest: int) -> Sequence[Point]:

@@ -11,13 +11,14 @@ import os
 import sqlite3
 import time
 import uuid
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from daq.clock import Clock
 from daq.errors import SoildaqError
 from daq.store.changes import Change, change_named
-from daq.store.ledger import Ledger
+from daq.store.ledger import Ledger, is_disk_fault
 from daq.store.locks import beside
 
 
@@ -38,11 +39,14 @@ class Inbox:
         request = f"{time.time_ns():020d}-{uuid.uuid4().hex}"
         self.folder.mkdir(exist_ok=True)
         draft = self.folder / f"{request}.draft"
-        with draft.open("w", encoding="utf-8") as file:
-            json.dump(content, file, default=str)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(draft.with_suffix(".json"))
+        try:
+            with draft.open("w", encoding="utf-8") as file:
+                json.dump(content, file, default=str)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(draft.with_suffix(".json"))
+        finally:
+            draft.unlink(missing_ok=True)
         return request
 
     def withdraw(self, request: str) -> bool:
@@ -61,15 +65,17 @@ class Inbox:
 
     def apply_waiting(self, ledger: Ledger) -> list[Change]:
         """Answer every request in order, and return the changes that were made."""
-        made = []
+        return [change for change in self.answer_each(ledger) if change]
+
+    def answer_each(self, ledger: Ledger) -> Iterator[Change | None]:
+        """Yields after each commit. None is a request that was refused, or answered before."""
         for path in self.waiting():
             with contextlib.suppress(FileNotFoundError):  # withdrawn this instant
                 taken = path.replace(path.with_suffix(".taken"))
                 with ledger.transaction():
                     change = _answer(ledger, taken)
+                yield change
                 taken.unlink()
-                made += [change] if change else []
-        return made
 
 
 def answer_to(connection: sqlite3.Connection, request: str) -> tuple[int, str] | None:
@@ -84,15 +90,14 @@ def _answer(ledger: Ledger, path: Path) -> Change | None:
         return None
     change: Change | None = None
     text = path.read_bytes()
-    ledger.sql.execute("SAVEPOINT request")
     try:
-        content = json.loads(text)
-        change = change_named(content["kind"])(**content["fields"])
-        status, message = 0, change.apply(ledger, _asked_s(ledger, content))
-    except sqlite3.OperationalError:
-        raise  # the disk's fault and not the request's, so it is tried again
+        with ledger.attempt():
+            content = json.loads(text)
+            change = change_named(content["kind"])(**content["fields"])
+            status, message = 0, change.apply(ledger, _asked_s(ledger, content))
     except Exception as error:  # one bad request must never stop the recording
-        ledger.sql.execute("ROLLBACK TO request")
+        if is_disk_fault(error):
+            raise  # not the request's fault, so it is tried again
         change, status, message = None, 1, f"The request could not be applied: {error!r}."
         if isinstance(error, SoildaqError):
             status, message = error.exit_status, str(error)
@@ -103,5 +108,5 @@ def _answer(ledger: Ledger, path: Path) -> Change | None:
 def _asked_s(ledger: Ledger, content: dict[str, Any]) -> float:
     clock = ledger.timeline.clock
     if content["boot_id"] == clock.boot_id:
-        return float(content["monotonic_s"] + ledger.timeline.offset_s)
+        return float(min(content["monotonic_s"], clock.monotonic_s()) + ledger.timeline.offset_s)
     return float(ledger.timeline.now_s() - max(clock.utc_s() - content["utc_s"], 0))

@@ -7,11 +7,18 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from daq.clock import Clock, duration_text
+from daq.clock import Clock
 from daq.recording import Channel
-from daq.store import queries
 from daq.store.schema import format_version, migrate
-from daq.store.timeline import resume_timeline
+from daq.store.sessions import enter_session, leave_session
+from daq.store.timeline import Session, resume_timeline
+
+_LOG_BYTES_KEPT = 8 * 2**20  # a reader that stays open makes the log grow; it shrinks afterwards
+_DISK_FAULTS = {
+    *(sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY),
+    *(sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED, sqlite3.SQLITE_PROTOCOL, sqlite3.SQLITE_NOMEM),
+    *(sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_PERM),
+}
 
 
 class Sample(NamedTuple):
@@ -33,62 +40,88 @@ def frame_text(frame: bytes) -> str:
     return frame.hex(" ")
 
 
+def is_disk_fault(error: BaseException) -> bool:
+    """Whether the same entry may succeed later, as against one that is wrong in itself."""
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF in _DISK_FAULTS
+
+
 class Ledger:
-    """Open one only while holding the writer lock, and write only inside `transaction`."""
+    """Open one only while holding the writer lock, and write only inside `transaction`.
+
+    Opening an existing database writes nothing, so a recorder can resume on a full disk.
+    """
 
     def __init__(self, path: Path, clock: Clock) -> None:
         self.path = path
+        self.recorder_id: int | None = None  # its row of `recorders`, if the recorder holds this
+        self._session: Session | None = None
         self.sql = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
         try:
             format_version(self.sql, path)
             self.sql.execute("PRAGMA journal_mode = WAL")
             self.sql.execute("PRAGMA synchronous = FULL")
             self.sql.execute("PRAGMA fullfsync = ON")  # macOS syncs the drive only if asked
+            self.sql.execute(f"PRAGMA journal_size_limit = {_LOG_BYTES_KEPT}")
             migrate(self.sql, path)
             self.timeline = resume_timeline(self.sql, clock)
-            self._open_session()
         except BaseException:
             self.sql.close()
             raise
 
-    def _open_session(self) -> None:
-        with self.transaction():
-            self.sql.execute(
-                "INSERT INTO sessions (boot_id, offset_s, seen_s, seen_utc_s) VALUES (?, ?, 0, 0)",
-                [self.timeline.clock.boot_id, self.timeline.offset_s],
-            )
-            if (gap_s := self.timeline.bridged_s) is not None:
-                for run in queries.runs(self.sql, only_open=True):
-                    message = (
-                        f"The computer restarted. The gap of {duration_text(gap_s)} was measured "
-                        "by the wall clock, so later elapsed times rest on it."
-                    )
-                    self.event(run.id, "clock_bridged", message)
-
     @contextlib.contextmanager
     def transaction(self) -> Iterator[None]:
+        if self.sql.in_transaction:  # the disk failed even the rollback
+            self.sql.rollback()
         self.sql.execute("BEGIN IMMEDIATE")
         with self.sql:
+            session = enter_session(self)
             yield
-            self.sql.execute(
-                "UPDATE sessions SET seen_s = ?, seen_utc_s = ? "
-                "WHERE id = (SELECT max(id) FROM sessions)",
-                [self.timeline.now_s(), self.timeline.clock.utc_s()],
-            )
+            session = leave_session(self, session)
+        self._session = session
+
+    @contextlib.contextmanager
+    def attempt(self) -> Iterator[None]:
+        """A part of a transaction that is undone by itself if it fails."""
+        self.sql.execute("SAVEPOINT attempt")
+        try:
+            yield
+        except Exception as error:
+            if not is_disk_fault(error):
+                self.sql.execute("ROLLBACK TO attempt")
+                self.sql.execute("RELEASE attempt")
+            raise
+        self.sql.execute("RELEASE attempt")
+
+    @property
+    def clock_stepped(self) -> bool:
+        """Since the last transaction. The next one records it."""
+        return self._session is not None and bool(self.timeline.step_s(self._session))
+
+    @property
+    def outdated(self) -> bool:
+        """The last reboot was bridged by a wrong date. A new ledger will correct that."""
+        return self._session is not None and bool(self.timeline.correction_s(self._session))
 
     def close(self) -> None:
         self.sql.close()
 
-    def channel_id(self, run_id: int, channel: Channel) -> int:
-        details = json.dumps(channel.details, sort_keys=True)
-        row = [run_id, channel.role, channel.instrument, channel.driver, channel.unit, details]
-        self.sql.execute("INSERT OR IGNORE INTO channels VALUES (NULL, ?, ?, ?, ?, ?, ?)", row)
-        (found,) = self.sql.execute(
+    def recorded_run_ids(self) -> list[int]:
+        query = "SELECT id FROM runs WHERE finished_s IS NULL AND plan NOT NULL"
+        return [run_id for (run_id,) in self.sql.execute(query)]
+
+    def known_channel_id(self, run_id: int, channel: Channel) -> int | None:
+        row = self.sql.execute(
             "SELECT id FROM channels "
             "WHERE (run_id, role, instrument, driver, unit, details) = (?, ?, ?, ?, ?, ?)",
-            row,
+            _channel_row(run_id, channel),
         ).fetchone()
-        return int(found)
+        return int(row[0]) if row else None
+
+    def channel_id(self, run_id: int, channel: Channel) -> int:
+        if (known := self.known_channel_id(run_id, channel)) is not None:
+            return known
+        statement = "INSERT INTO channels VALUES (NULL, ?, ?, ?, ?, ?, ?)"
+        return int(self.sql.execute(statement, _channel_row(run_id, channel)).lastrowid or 0)
 
     def append(self, samples: Iterable[Sample]) -> None:
         self.sql.executemany("INSERT INTO samples VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)", samples)
@@ -100,6 +133,11 @@ class Ledger:
             [run_id, at_s, self.timeline.utc(at_s), kind, message],
         )
 
+    def event_of_open_runs(self, kind: str, message: str, at_s: float | None = None) -> None:
+        """Something that befell the whole laboratory, entered in every run that it touched."""
+        for run_id in self.recorded_run_ids():
+            self.event(run_id, kind, message, at_s)
+
     def raise_alarm(
         self, run_id: int | None, kind: str, subject: str, message: str, at_s: float
     ) -> bool:
@@ -107,19 +145,30 @@ class Ledger:
         if self._open_alarm(run_id, kind, subject) is not None:
             return False
         self.sql.execute(
-            "INSERT INTO alarms VALUES (NULL, ?, ?, ?, ?, ?, ?, NULL, NULL, NULL, 0)",
+            "INSERT INTO alarms (run_id, kind, subject, message, raised_s, raised_utc) "
+            "VALUES (?, ?, ?, ?, ?, ?)",
             [run_id, kind, subject, message, at_s, self.timeline.utc(at_s)],
         )
         self.event(run_id, kind, message, at_s)
         return True
 
+    def report(self, run_id: int | None, kind: str, message: str, at_s: float) -> None:
+        """Something that happened: an alarm, or only an event while the last such one is open."""
+        if not self.raise_alarm(run_id, kind, "", message, at_s):
+            self.event(run_id, kind, message, at_s)
+
     def clear_alarm(
-        self, run_id: int | None, kind: str, subject: str, message: str, at_s: float
+        self, run_id: int | None, kind: str, subject: str, message: str | None, at_s: float
     ) -> bool:
+        """End an episode, if it is open. With no message it ends unannounced."""
         if (alarm_id := self._open_alarm(run_id, kind, subject)) is None:
             return False
-        self.sql.execute("UPDATE alarms SET cleared_s = ? WHERE id = ?", [at_s, alarm_id])
-        self.event(run_id, f"{kind}_cleared", message, at_s)
+        self.sql.execute(
+            "UPDATE alarms SET cleared_s = max(?, raised_s), cleared_message = ? WHERE id = ?",
+            [at_s, message, alarm_id],
+        )
+        if message is not None:
+            self.event(run_id, f"{kind}_cleared", message, at_s)
         return True
 
     def _open_alarm(self, run_id: int | None, kind: str, subject: str) -> int | None:
@@ -129,3 +178,8 @@ class Ledger:
             [run_id, kind, subject],
         ).fetchone()
         return int(row[0]) if row else None
+
+
+def _channel_row(run_id: int, channel: Channel) -> list[object]:
+    details = json.dumps(channel.details, sort_keys=True)
+    return [run_id, channel.role, channel.instrument, channel.driver, channel.unit, details]

@@ -9,6 +9,8 @@ from daq.errors import InputError, suggestion
 from daq.plan import Plan
 from daq.recording import Run, Slot, Stage
 
+KEYED = "keyed"  # the driver of a channel that a person types in
+
 _RUN = (
     "SELECT id, name, method, station, origin, sheet, plan, started_s, started_utc, finished_s, "
     "finished_utc FROM runs"
@@ -37,7 +39,8 @@ def stages(connection: sqlite3.Connection, run_id: int, last: int = -1) -> list[
     """The run's stages in order, an armed one included; only the `last` few if that is given."""
     rows = connection.execute(
         "SELECT id, number, stress_kpa, armed_s, zero_s, zero_utc, zero_doubt_s, until_s, "
-        "zero_source, known_s FROM stages WHERE run_id = ? AND number > 0 ORDER BY number DESC LIMIT ?",
+        "zero_source, known_s FROM stages WHERE run_id = ? AND number > 0 "
+        "ORDER BY number DESC LIMIT ?",
         [run_id, last],
     ).fetchall()
     return [
@@ -55,11 +58,30 @@ def current_stages(
     return (latest[-1] if latest else None), armed
 
 
+def read_since(connection: sqlite3.Connection, run_id: int, role: str, at_s: float) -> bool:
+    query = (
+        "SELECT 1 FROM channels CROSS JOIN samples ON channel_id = channels.id "
+        "WHERE run_id = ? AND role = ? AND at_s >= ? LIMIT 1"
+    )
+    return connection.execute(query, [run_id, role, at_s]).fetchone() is not None
+
+
+def datum(connection: sqlite3.Connection, run_id: int, role: str) -> float | None:
+    """What was read as the run's first load went on."""
+    row = connection.execute(
+        "SELECT value FROM channels CROSS JOIN samples ON channel_id = channels.id "
+        "WHERE run_id = :run AND role = :role AND at_s >= (SELECT zero_s - zero_doubt_s - 1 "
+        "FROM stages WHERE run_id = :run AND number = 1) LIMIT 1",
+        {"run": run_id, "role": role},
+    ).fetchone()
+    return float(row[0]) if row else None
+
+
 def slots(connection: sqlite3.Connection, stage_id: int) -> list[Slot]:
     rows = connection.execute(
         "SELECT role, due_s, status, round(at_s - zero_s, 6), value, cause, waived, settled_s "
-        "FROM slots JOIN stages ON stages.id = stage_id LEFT JOIN samples ON samples.id = sample_id "
-        "WHERE stage_id = ? ORDER BY due_s",
+        "FROM slots JOIN stages ON stages.id = stage_id "
+        "LEFT JOIN samples ON samples.id = sample_id WHERE stage_id = ? ORDER BY due_s",
         [stage_id],
     )
     return [replace(Slot(*row), waived=bool(waived), settled_s=at) for *row, waived, at in rows]

@@ -133,7 +133,9 @@ def format_version(connection: sqlite3.Connection, path: Path) -> int:
         ).fetchone()
     except sqlite3.OperationalError:
         raise
-    except sqlite3.DatabaseError:
+    except sqlite3.DatabaseError as error:
+        if error.sqlite_errorcode & 0xFF == sqlite3.SQLITE_CORRUPT:
+            raise InputError(f"{path} is damaged ({error}). Keep it, and use a backup.") from None
         owner, version, tables = None, 0, 1
     if owner != APPLICATION_ID and (tables or owner or version):
         raise InputError(f"{path} is not a soildaq database. Choose another file with --db.")

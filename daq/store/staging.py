@@ -1,76 +1,126 @@
 """How stages begin and end in the tables, and how their scheduled times are settled."""
 
+import math
+from dataclasses import dataclass
+
+from daq.alarms.kinds import NOTICES, OF_A_STAGE
 from daq.clock import duration_text
 from daq.plan import SlotStatus, late_limit_s, on_time_s, slot_status
-from daq.recording import Run, Stage
+from daq.recording import Run, Stage, ZeroSource
 from daq.store import queries
+from daq.store.downtime import NOT_RUNNING, was_recording
 from daq.store.ledger import Ledger
+from daq.store.queries import KEYED
+
+__all__ = ["BEFORE_ALL_S", "KEYED", "Zero", "begin_stage", "end_stage", "place_zero", "settle_slot"]
 
 BEFORE_ALL_S = -1e99
-KEYED = "keyed"  # the driver of a channel that a person types in
+LEAD_S = 10.0  # readings this long before a load belong to its stage
 
 
-def begin_stage(
-    ledger: Ledger, run: Run, stage_id: int, zero_s: float, doubt_s: float = 0, lead_s: float = 0
-) -> None:
-    """Give an armed stage its time zero. Readings up to `lead_s` before that become its own."""
+@dataclass(frozen=True)
+class Zero:
+    """A time zero, when it became known, and how. See `Stage`."""
+
+    at_s: float
+    known_s: float
+    source: ZeroSource = "given"
+    doubt_s: float = 0.0
+
+
+def begin_stage(ledger: Ledger, run: Run, stage_id: int, zero: Zero) -> bool:
+    """Give an armed stage its time zero. False if it was finished or begun in the meantime."""
     previous, armed = queries.current_stages(ledger.sql, run.id)
-    if armed is None or armed.id != stage_id or run.plan is None:
-        return
+    if armed is None or armed.id != stage_id:
+        return False
+    place_zero(ledger, run, previous, armed, zero)
+    stress = "" if armed.stress_kpa is None else f" at {armed.stress_kpa:.4g} kPa"
+    how = {"estimated": " Its time zero is an estimate.", "entered": " Its time zero was typed."}
+    message = f"Stage {armed.number}{stress} began.{how.get(zero.source, '')}"
+    ledger.event(run.id, "time_zero", message, zero.at_s)
+    for kind in (*OF_A_STAGE, "trigger_waiting"):
+        ending = None if kind in NOTICES else f"Increment {armed.number} began."
+        ledger.clear_alarm(run.id, kind, "", ending, zero.known_s)
+    return True
+
+
+def place_zero(ledger: Ledger, run: Run, previous: Stage | None, stage: Stage, zero: Zero) -> None:
+    """Divide the readings between a stage and the one before, and lay out its schedule afresh."""
     from_s = BEFORE_ALL_S  # the first stage owns all that was read while seating
     if previous is not None and previous.zero_s is not None:
-        last_slot_s = max((slot.elapsed_s or 0.0 for slot in previous.slots), default=0.0)
-        from_s = min(zero_s, max(zero_s - lead_s, previous.zero_s + last_slot_s + 1e-3))
-        end_stage(ledger, previous, zero_s, "The next stage began before this time.")
+        end_stage(ledger, previous, zero.at_s, "The next stage began before this time.")
+        slots = queries.slots(ledger.sql, previous.id)
+        kept_s = previous.zero_s + max((slot.elapsed_s or 0.0 for slot in slots), default=0.0)
+        lead_s = 0.0 if zero.source == "given" else LEAD_S
+        from_s = min(zero.at_s, max(zero.at_s - lead_s, kept_s + 1e-3))
     ledger.sql.execute(
         "UPDATE stages SET until_s = ? WHERE run_id = ? AND number = ?",
-        [from_s, run.id, armed.number - 1],
+        [from_s, run.id, stage.number - 1],
     )
     ledger.sql.execute(
-        "UPDATE stages SET zero_s = ?, zero_utc = ?, zero_doubt_s = ?, from_s = ? WHERE id = ?",
-        [zero_s, ledger.timeline.utc(zero_s), doubt_s, from_s, stage_id],
+        "UPDATE stages SET zero_s = ?, zero_utc = ?, zero_doubt_s = ?, zero_source = ?, "
+        "known_s = ?, from_s = ? WHERE id = ?",
+        [
+            *(zero.at_s, ledger.timeline.utc(zero.at_s), zero.doubt_s, zero.source),
+            *(zero.known_s, from_s, stage.id),
+        ],
     )
-    ledger.sql.executemany(
-        "INSERT INTO slots (stage_id, role, due_s) VALUES (?, ?, ?)",
-        [(stage_id, run.plan.role, due_s) for due_s in run.plan.schedule_s],
-    )
-    stress = "" if armed.stress_kpa is None else f" at {armed.stress_kpa:.4g} kPa"
-    ledger.event(run.id, "time_zero", f"Stage {armed.number}{stress} began.", zero_s)
+    ledger.sql.execute("DELETE FROM slots WHERE stage_id = ?", [stage.id])
+    ledger.sql.execute("DELETE FROM outlooks WHERE stage_id = ?", [stage.id])
+    if run.plan is not None:
+        ledger.sql.executemany(
+            "INSERT INTO slots (stage_id, role, due_s) VALUES (?, ?, ?)",
+            [(stage.id, run.plan.role, due_s) for due_s in run.plan.schedule_s],
+        )
 
 
 def end_stage(ledger: Ledger, stage: Stage, at_s: float, cause: str) -> None:
-    """Settle every scheduled time that the stage will now never reach."""
+    """Settle every scheduled time of a stage that ended at `at_s`, which may be in the past."""
     if stage.zero_s is None:
         return
-    # A load is confirmed some seconds after it went on. What was read meanwhile is not this stage.
     ledger.sql.execute(
-        "UPDATE slots SET status = 'pending', sample_id = NULL WHERE stage_id = ? "
-        "AND (SELECT at_s FROM samples WHERE id = sample_id) > ?",
-        [stage.id, at_s],
+        "UPDATE slots SET status = 'pending', sample_id = NULL, waived = 0 WHERE stage_id = :stage "
+        "AND (waived OR coalesce((SELECT at_s FROM samples WHERE id = sample_id), "
+        ":zero + due_s) > :end)",
+        {"stage": stage.id, "zero": stage.zero_s, "end": at_s},
     )
     for slot in queries.slots(ledger.sql, stage.id):
-        if slot.status == "pending":
-            waived = stage.zero_s + slot.due_s + on_time_s(slot.due_s) >= at_s
-            why = cause if waived else "No reading was taken before the stage ended."
+        if slot.status != "pending":
+            continue
+        due_s, status = stage.zero_s + slot.due_s, None
+        if due_s <= at_s:
+            why = "No reading was taken on time."
+            status = settle_slot(ledger, stage.id, slot.due_s, at_s, why, before_s=at_s)
+        if status is None or (status == "missed" and due_s + on_time_s(slot.due_s) >= at_s):
             ledger.sql.execute(
-                "UPDATE slots SET status = 'missed', cause = ?, waived = ?, settled_s = ? "
-                "WHERE stage_id = ? AND role = ? AND due_s = ?",
-                [why, waived, at_s, stage.id, slot.role, slot.due_s],
+                "UPDATE slots SET status = 'missed', cause = ?, waived = 1, settled_s = ? "
+                "WHERE stage_id = ? AND due_s = ?",
+                [cause, at_s, stage.id, slot.due_s],
             )
 
 
 def settle_slot(
-    ledger: Ledger, stage_id: int, due_s: float, at_s: float, cause: str, keyed: bool = False
+    ledger: Ledger,
+    stage_id: int,
+    due_s: float,
+    at_s: float,
+    cause: str,
+    keyed: bool = False,
+    before_s: float = math.inf,
 ) -> SlotStatus | None:
-    """Fill a pending time with the nearest stored reading that counts, or mark it missed."""
+    """Fill a pending time with the nearest stored reading that counts, or mark it missed.
+
+    `cause` is what the caller saw. Where the database knows a better one, that is stored.
+    """
     pending = ledger.sql.execute(
-        "SELECT run_id, number, zero_s, role FROM slots JOIN stages ON stages.id = stage_id "
-        "WHERE stage_id = ? AND due_s = ? AND status = 'pending'",
+        "SELECT run_id, role, zero_s, zero_source, zero_doubt_s, known_s FROM slots "
+        "JOIN stages ON stages.id = stage_id WHERE stage_id = ? AND due_s = ? "
+        "AND status = 'pending'",
         [stage_id, due_s],
     ).fetchone()
     if pending is None:
         return None
-    run_id, number, zero_s, role = pending
+    run_id, role, zero_s, source, doubt_s, known_s = pending
     target_s = zero_s + due_s
     candidates = ledger.sql.execute(
         "SELECT samples.id, at_s, driver = ? FROM channels "
@@ -79,9 +129,8 @@ def settle_slot(
         "(SELECT sample_id FROM slots WHERE stage_id = ? AND sample_id NOT NULL) "
         "ORDER BY abs(at_s - ?), samples.id DESC",
         [
-            *(KEYED, run_id, role),
-            *(target_s - on_time_s(due_s, keyed), target_s + late_limit_s(due_s, keyed)),
-            *(stage_id, target_s),
+            *(KEYED, run_id, role, target_s - on_time_s(due_s, keyed)),
+            *(min(target_s + late_limit_s(due_s, keyed), before_s), stage_id, target_s),
         ],
     ).fetchall()
     status: SlotStatus = "missed"
@@ -90,12 +139,18 @@ def settle_slot(
         if counts := slot_status(due_s, taken_s - zero_s, typed):
             status, sample_id = counts, candidate
             break
+    if not keyed and not was_recording(ledger, target_s):
+        cause = NOT_RUNNING
+    elif source != "given" and known_s is not None and target_s < known_s:
+        cause = "This time had passed before time zero was known."
+    if source == "estimated" and sample_id is not None and doubt_s > on_time_s(due_s):
+        cause = f"Time zero is known only to within {duration_text(doubt_s)}."
+        status, sample_id = (
+            ("missed", None) if doubt_s > late_limit_s(due_s) else ("late", sample_id)
+        )
     ledger.sql.execute(
         "UPDATE slots SET status = ?, sample_id = ?, cause = ?, settled_s = ? "
         "WHERE stage_id = ? AND role = ? AND due_s = ?",
         [status, sample_id, None if status == "ok" else cause, at_s, stage_id, role, due_s],
     )
-    if status == "missed":
-        message = f"The {duration_text(due_s)} reading of stage {number} was missed. {cause}"
-        ledger.event(run_id, "reading_missed", message, at_s)
     return status

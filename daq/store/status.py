@@ -1,15 +1,16 @@
 """What is happening now, read in a time that does not grow with the stored readings."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from daq.alarms.kinds import NOTICES
-from daq.clock import Clock
+from daq.clock import Clock, duration_text, iso_utc
 from daq.recording import Run, Slot, Stage
 from daq.store import queries
 from daq.store.archive import Archive
 from daq.store.locks import recorder_running
-from daq.store.staging import KEYED
+from daq.store.pulse import STALLED_S, Pulse, read_pulse
+from daq.store.queries import KEYED
 from daq.store.timeline import resume_timeline
 
 STALE_S = 75.0  # the slowest channel is read once a minute
@@ -66,6 +67,11 @@ class RunStatus:
         return next((slot for slot in slots if slot.status == "pending"), None)
 
     @property
+    def missed(self) -> list[Slot]:
+        slots = self.stage.slots if self.stage else ()
+        return [slot for slot in slots if slot.status == "missed"]
+
+    @property
     def next_in_s(self) -> float | None:
         slot = self.next_slot
         return None if slot is None or self.elapsed_s is None else slot.due_s - self.elapsed_s
@@ -73,7 +79,7 @@ class RunStatus:
 
 @dataclass(frozen=True)
 class Status:
-    """The open runs, and the alarms that have not cleared."""
+    """The open runs, and the alarms that have not cleared. Those with id 0 are not stored."""
 
     recorder_running: bool
     now_s: float
@@ -83,7 +89,7 @@ class Status:
     @property
     def needs_attention(self) -> bool:
         unrecorded = not self.recorder_running and any(each.run.plan for each in self.runs)
-        return unrecorded or any(not alarm.acknowledged for alarm in self.alarms)
+        return unrecorded or any(each.urgent and not each.acknowledged for each in self.alarms)
 
 
 def read_status(archive: Archive, clock: Clock) -> Status:
@@ -98,7 +104,27 @@ def read_status(archive: Archive, clock: Clock) -> Status:
         alarms = [
             Alarm(n, run, kind, text, utc, bool(seen)) for n, run, kind, text, utc, seen in rows
         ]
+    if running and (pulse := read_pulse(archive.path)):
+        known = {alarm.kind for alarm in alarms}
+        alarms += [
+            Alarm(0, None, kind, message, iso_utc(clock.utc_s()), False)
+            for kind, message in _unrecordable(pulse)
+            if kind not in known
+        ]
     return Status(running, now_s, runs, alarms)
+
+
+def _unrecordable(pulse: Pulse) -> Iterator[tuple[str, str]]:
+    """The faults that keep the recorder from entering them in the database."""
+    if pulse.disk_trouble:
+        yield "disk_failing", f"{pulse.disk_trouble} {pulse.held} entries are waiting."
+    elif pulse.ready and (pulse.stalled or pulse.age_s > STALLED_S):
+        since = "" if pulse.stalled else f" for {duration_text(pulse.age_s)}"
+        yield (
+            "recorder_stalled",
+            f"The recorder (process {pulse.pid}) has shown no sign of life{since}. If this lasts, "
+            "end that process and run `soildaq record`.",
+        )
 
 
 def _run_status(archive: Archive, run: Run, now_s: float) -> RunStatus:

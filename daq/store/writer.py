@@ -1,101 +1,244 @@
 """The recorder's writing thread, which keeps every disk sync off the sampling loop."""
 
+import contextlib
 import logging
 import sqlite3
 import threading
+import time
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from concurrent.futures import Future
+from functools import partial
 from itertools import groupby
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, Protocol, TypeVar, cast
 
+from daq.store.backlog import Backlog, Dropped, Job
 from daq.store.changes import Change
+from daq.store.downtime import recorder_started, recorder_stopped
 from daq.store.inbox import Inbox
-from daq.store.ledger import Ledger, Sample
+from daq.store.ledger import Ledger, Sample, is_disk_fault
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 COMMIT_EVERY_S = 0.1
+RETRY_S = 0.5
+RECOVERED_S = 2.0  # this long without a failure ends a disk's episode
+HUNG_S = 20.0
+LARGEST_GROUP = 4000
+RECOVERY = "The database can be written again, and the readings that were held are stored."
 
 
-class _Job(NamedTuple):
-    work: Callable[[Ledger], Any]
-    done: Future[Any]
+class Listener(Protocol):
+    """Called from the writing thread."""
+
+    def changed(self, change: Change | None) -> None:
+        """A request has been answered, with the change that it made."""
+
+    def committed(self, ledger: Ledger) -> None:
+        """Something may have been added. The ledger can be read, but not written."""
 
 
 class Writer:
-    """Commits in groups, in the order given, and answers the inbox between groups."""
+    """Commits in groups, in the order given, and answers the inbox between groups.
 
-    def __init__(self, ledger: Ledger, on_changes: Callable[[Sequence[Change]], None]) -> None:
-        self._ledger, self._on_changes = ledger, on_changes
-        self._inbox = Inbox(ledger.path)
-        self._queue: deque[Sample | _Job] = deque()
+    A group that fails is held, with all that follows it, until the disk takes it.
+    """
+
+    def __init__(self, ledger: Ledger, listener: Listener) -> None:
+        self._ledger, self._listener = ledger, listener
+        self._inbox, self._backlog = Inbox(ledger.path), Backlog()
+        self._questions: deque[Job] = deque()
+        self._group: list[Sample | Job] = []
+        self._outcomes: list[Callable[[], None]] = []
+        self._commits, self._unsure = 0, False
+        self._problem: str | None = None
+        self._complaint = ""
+        self._failed_s = self._progress_s = time.monotonic()
         self._hurry = threading.Event()
         self._closing = False
         self._thread = threading.Thread(target=self._run, name="writer", daemon=True)
 
+    @property
+    def held(self) -> int:
+        """How many entries are not yet on the disk."""
+        return len(self._group) + len(self._backlog.items)
+
+    @property
+    def alive(self) -> bool:
+        return self._thread.is_alive()
+
+    def trouble(self, awake_for_s: float) -> str | None:
+        """Why readings are not reaching the disk. A process just thawed cannot blame the disk."""
+        hung = min(time.monotonic() - self._progress_s, awake_for_s) > HUNG_S
+        return self._problem or (_trouble_text("the disk does not answer") if hung else None)
+
     def start(self) -> None:
+        query = "SELECT coalesce(max(id), 0) + 1 FROM recorders"
+        (self._ledger.recorder_id,) = self._ledger.sql.execute(query).fetchone()
+        now_s = self._ledger.timeline.now_s()
+        self.do(partial(recorder_started, at_s=now_s), at_once=True)
+        self.do(lambda ledger: ledger.clear_alarm(None, "disk_failing", "", RECOVERY, now_s))
         self._thread.start()
 
-    def append(self, sample: Sample) -> None:
-        self._queue.append(sample)
+    def append(self, sample: Sample, scheduled: bool = False) -> None:
+        self._backlog.add(sample, scheduled)
 
     def do(self, work: Callable[[Ledger], T], at_once: bool = False) -> Future[T]:
         """Run `work` after all that came before it. The future is set once it is committed."""
-        job = _Job(work, Future())
-        job.done.set_running_or_notify_cancel()
-        self._queue.append(job)
+        self._backlog.items.append(job := _job(work))
         if at_once:
             self._hurry.set()
         return job.done
 
-    def close(self) -> None:
-        """Commit what is left."""
+    def read(self, question: Callable[[Ledger], T]) -> Future[T]:
+        """Ask once all that came before is committed, or has failed to be."""
+        self._questions.append(job := _job(question))
+        self._hurry.set()
+        return job.done
+
+    def close(self) -> list[Sample]:
+        """Commit what is left, and return the readings that the disk would not take."""
+        self.do(partial(recorder_stopped, at_s=self._ledger.timeline.now_s()))
         self._closing = True
         self._hurry.set()
         self._thread.join()
+        return [item for item in (*self._group, *self._backlog.items) if isinstance(item, Sample)]
 
     def _run(self) -> None:
-        last = False
+        last, next_s = False, 0.0
         while not last:
-            self._hurry.wait(COMMIT_EVERY_S)
+            self._hurry.wait(max(next_s - time.monotonic(), 0))
             self._hurry.clear()
-            last = self._closing
+            last, began_s = self._closing, time.monotonic()
+            questions = [self._questions.popleft() for _ in range(len(self._questions))]
+            flushed = self._flush()
+            for question in questions:
+                try:
+                    question.done.set_result(question.work(self._ledger))
+                except Exception as error:
+                    question.done.set_exception(error)
+            if flushed and not last:
+                self._serve_inbox()
+            self._progress_s = time.monotonic()
+            next_s = began_s + COMMIT_EVERY_S if flushed else self._progress_s + RETRY_S
+
+    def _flush(self) -> bool:
+        try:
             try:
-                self._commit()
-                if not last and (changes := self._inbox.apply_waiting(self._ledger)):
-                    self._on_changes(changes)
-            except (sqlite3.Error, OSError) as error:
-                log.error("The database cannot be written, and readings are held: %s", error)
+                self._commit_waiting()
+            except sqlite3.Error:
+                # Emptying the write-ahead log lets its space be used again, which may be enough.
+                with contextlib.suppress(sqlite3.Error):
+                    self._ledger.sql.rollback()
+                    self._ledger.sql.execute("PRAGMA wal_checkpoint(PASSIVE)")
+                self._commit_waiting()
+        except Exception as error:
+            self._failed(error)
+            return False
+        self._succeeded()
+        return True
+
+    def _commit_waiting(self) -> None:
+        left = len(self._backlog.items)
+        needed = bool(left or self._group or self._ledger.clock_stepped)
+        while needed:
+            if not self._group:
+                self._group = self._backlog.take(LARGEST_GROUP)
+                left -= len(self._group)
+            self._commit()
+            self._progress_s, needed = time.monotonic(), left > 0
 
     def _commit(self) -> None:
-        group = [self._queue.popleft() for _ in range(len(self._queue))]
-        if not group:
-            return
-        outcomes: list[Callable[[], None]] = []
-        try:
-            with self._ledger.transaction():
-                for is_job, items in groupby(group, lambda item: isinstance(item, _Job)):
-                    if is_job:
-                        outcomes += [self._work(job) for job in items if isinstance(job, _Job)]
+        ledger = self._ledger
+        # A commit that reported failure may yet have happened. Its count, stored with it, tells.
+        if not (self._unsure and self._stored_commits() > self._commits):
+            self._unsure, self._outcomes = True, []
+            with ledger.transaction():
+                for kind, items in groupby(self._group, type):
+                    if kind is Job:
+                        self._outcomes += [self._work(cast(Job, job)) for job in items]
                     else:
-                        self._ledger.append(each for each in items if isinstance(each, Sample))
-        except BaseException:
-            self._queue.extendleft(reversed(group))
-            raise
-        for announce in outcomes:
+                        self._append(cast(list[Sample], list(items)))
+                ledger.sql.execute(
+                    "UPDATE recorders SET seen_s = ?, commits = ? WHERE id = ?",
+                    [ledger.timeline.now_s(), self._commits + 1, ledger.recorder_id],
+                )
+        self._group, self._unsure, self._commits = [], False, self._commits + 1
+        for announce in self._outcomes:
             announce()
+        self._listener.committed(ledger)
 
-    def _work(self, job: _Job) -> Callable[[], None]:
-        self._ledger.sql.execute("SAVEPOINT job")
+    def _stored_commits(self) -> int:
+        self._ledger.sql.rollback()
+        query = "SELECT coalesce(max(commits), 0) FROM recorders WHERE id = ?"
+        return int(self._ledger.sql.execute(query, [self._ledger.recorder_id]).fetchone()[0])
+
+    def _append(self, samples: list[Sample]) -> None:
+        sound = [sample for sample in samples if sample.value == sample.value]
+        if len(sound) < len(samples):  # SQLite refuses NaN, which would hold up all that follows
+            log.error("A reading that is not a number was left out.")
+        self._ledger.append(sound)
+
+    def _work(self, job: Job) -> Callable[[], None]:
         try:
-            result = job.work(self._ledger)
-        except sqlite3.OperationalError:
-            raise
+            with self._ledger.attempt():
+                return partial(job.done.set_result, job.work(self._ledger))
         except Exception as error:  # must not take the readings around it down too
+            if is_disk_fault(error):
+                raise
             log.exception("A database entry failed.")
-            self._ledger.sql.execute("ROLLBACK TO job")
-            failure = error
-            return lambda: job.done.set_exception(failure)
-        return lambda: job.done.set_result(result)
+            return partial(job.done.set_exception, error)
+
+    def _serve_inbox(self) -> None:
+        try:
+            for change in self._inbox.answer_each(self._ledger):
+                self._listener.changed(change)
+                self._listener.committed(self._ledger)
+                if not self._flush():  # a queue of requests must not keep readings waiting
+                    return
+        except Exception as error:
+            if isinstance(error, sqlite3.Error):
+                self._failed(error)
+            elif self._complaint != str(error):
+                self._complaint = str(error)
+                log.error("A request in the inbox cannot be answered: %s", error)
+
+    def _failed(self, error: Exception) -> None:
+        self._failed_s = time.monotonic()
+        if self._problem is None:
+            problem = self._problem = _trouble_text(str(error))
+            log.error(problem, exc_info=not is_disk_fault(error))
+            now_s = self._ledger.timeline.now_s()
+            self.do(lambda ledger: ledger.raise_alarm(None, "disk_failing", "", problem, now_s))
+            self.do(lambda ledger: ledger.event_of_open_runs("readings_held", problem, now_s))
+
+    def _succeeded(self) -> None:
+        if self._problem and time.monotonic() - self._failed_s > RECOVERED_S:
+            self._problem, now_s = None, self._ledger.timeline.now_s()
+            self.do(lambda ledger: ledger.clear_alarm(None, "disk_failing", "", RECOVERY, now_s))
+        for dropped in self._backlog.take_dropped():
+            self.do(partial(_explain_dropped, dropped))
+
+
+def _job(work: Callable[[Ledger], Any]) -> Job:
+    job = Job(work, Future())
+    job.done.set_running_or_notify_cancel()  # whoever waits may give up; the work is still done
+    return job
+
+
+def _trouble_text(cause: str) -> str:
+    return (
+        f"The database cannot be written ({cause}). Readings are held in memory: free some disk "
+        "space or mend the disk, and do not stop the recorder."
+    )
+
+
+def _explain_dropped(dropped: Dropped, ledger: Ledger) -> None:
+    query = "SELECT run_id, role FROM channels WHERE id = ?"
+    run_id, role = ledger.sql.execute(query, [dropped.channel_id]).fetchone()
+    message = (
+        f"{dropped.total} {role} readings between the scheduled ones were not kept, from "
+        f"{ledger.timeline.utc(dropped.at_s)} on, while the database could not be written."
+    )
+    ledger.event(run_id, "readings_dropped", message, dropped.at_s)

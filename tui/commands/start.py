@@ -1,5 +1,9 @@
 """`soildaq start`."""
 
+from typing import Annotated
+
+import typer
+
 from tui.commands._options import (
     DEFAULT_LAB,
     RECORD,
@@ -12,9 +16,16 @@ from tui.commands._options import (
 PANEL = RECORD
 
 
-def command(sheet: SheetArgument, lab: LabOption = DEFAULT_LAB, db: DbOption = None) -> None:
+def command(
+    sheet: SheetArgument,
+    keyed: Annotated[
+        bool, typer.Option("--keyed", help="The sheet has no station: readings will be typed.")
+    ] = False,
+    lab: LabOption = DEFAULT_LAB,
+    db: DbOption = None,
+) -> None:
     """Open a run from its sheet, and start a recorder if none is running."""
     from daq.control import Control
     from daq.documents import read_toml
 
-    print(Control(lab, database_path(lab, db)).start(read_toml(sheet), str(sheet)))
+    print(Control(lab, database_path(lab, db)).start(read_toml(sheet), str(sheet), keyed))

@@ -5,7 +5,7 @@ from typing import Any
 
 import typer
 
-from daq.clock import SystemClock
+from daq.clock import SystemClock, duration_text
 from daq.store.archive import Archive
 from daq.store.status import RunStatus, Status, read_status
 from tui.commands._options import (
@@ -17,7 +17,7 @@ from tui.commands._options import (
     database_path,
     print_json,
 )
-from tui.status_text import clock_text, next_text, stage_text, value_text
+from tui.status_text import clock_text, local_text, next_text, stage_text, value_text
 
 PANEL = RECORD
 
@@ -58,9 +58,17 @@ def _show(status: Status) -> None:
     headings = ("Station", "Run", "Stage", "Elapsed", "Latest", "Next reading")
     show(grid(headings, rows) if rows else "No run is open.")
     show(*(f"{each.run.name}: {each.forecast.text}" for each in status.runs if each.forecast))
+    for each in status.runs:
+        if each.stage and each.missed:
+            times = ", ".join(duration_text(slot.due_s) for slot in each.missed)
+            show(f"{each.run.name}: missed in stage {each.stage.number}: {times}.")
     for alarm in status.alarms:
+        label = f"{'ALARM' if alarm.urgent else 'Notice'} {alarm.id or ''}".strip()
         seen = " (acknowledged)" if alarm.acknowledged else ""
-        show(f"ALARM {alarm.id}{seen}, {alarm.run or 'recorder'}: {alarm.message}")
+        since = f" since {local_text(alarm.raised_utc)}" if alarm.id else ""
+        show(f"{label}{since}{seen}, {alarm.run or 'recorder'}: {alarm.message}")
+    if any(alarm.id and alarm.urgent and not alarm.acknowledged for alarm in status.alarms):
+        show("Once you have seen to one, `soildaq ack NUMBER` stops it calling for attention.")
 
 
 def _as_json(status: Status) -> dict[str, Any]:
@@ -68,7 +76,7 @@ def _as_json(status: Status) -> dict[str, Any]:
         "recorder_running": status.recorder_running,
         "needs_attention": status.needs_attention,
         "runs": [_run_as_json(each) for each in status.runs],
-        "alarms": [asdict(alarm) for alarm in status.alarms],
+        "alarms": [asdict(alarm) | {"urgent": alarm.urgent} for alarm in status.alarms],
     }
 
 
@@ -80,9 +88,13 @@ def _run_as_json(each: RunStatus) -> dict[str, Any]:
         "stage": each.stage and each.stage.number,
         "stress_kpa": each.stage and each.stage.stress_kpa,
         "armed": each.armed is not None,
+        "time_zero_utc": each.stage and each.stage.zero_utc,
+        "time_zero_source": each.stage and each.stage.zero_source,
+        "time_zero_doubt_s": each.stage and each.stage.zero_doubt_s,
         "elapsed_s": each.elapsed_s,
         "next_due_s": each.next_slot and each.next_slot.due_s,
         "next_in_s": each.next_in_s,
+        "missed_s": [slot.due_s for slot in each.missed],
         "latest": {v.role: asdict(v) | {"stale": v.stale} for v in each.latest},
         "forecast": each.forecast and asdict(each.forecast),
     }

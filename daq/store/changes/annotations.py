@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from daq.alarms.kinds import OVER_ONCE_SEEN
 from daq.errors import InputError
 from daq.store import queries
 from daq.store.changes import Change
@@ -79,6 +80,17 @@ class Note(Change):
 
 
 @dataclass(frozen=True)
+class Checkup(Change):
+    """Has the recorder read every instrument now."""
+
+    who: str
+
+    def apply(self, ledger: Ledger, at_s: float) -> str:
+        ledger.event(None, "checked", f"{self.who} checked the rig.", at_s)
+        return "Every instrument is being read."
+
+
+@dataclass(frozen=True)
 class Acknowledge(Change):
     alarm: int
     who: str
@@ -86,10 +98,15 @@ class Acknowledge(Change):
     def apply(self, ledger: Ledger, at_s: float) -> str:
         row = ledger.sql.execute(
             "UPDATE alarms SET acknowledged_s = ? WHERE id = ? AND acknowledged_s IS NULL "
-            "RETURNING run_id, message",
+            "RETURNING run_id, message, kind",
             [at_s, self.alarm],
         ).fetchone()
         if row is None:
             raise InputError(f"No alarm {self.alarm} is waiting. `soildaq status` lists them.")
+        if row[2] in OVER_ONCE_SEEN:
+            ledger.sql.execute(
+                "UPDATE alarms SET cleared_s = coalesce(cleared_s, ?) WHERE id = ?",
+                [at_s, self.alarm],
+            )
         ledger.event(row[0], "acknowledged", f"{self.who} acknowledged: {row[1]}", at_s)
         return f"Acknowledged: {row[1]}"

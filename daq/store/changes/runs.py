@@ -1,6 +1,7 @@
 """Changes that move a run along: start, load, go, a keyed reading, finish."""
 
 import json
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -11,8 +12,11 @@ from daq.plan import slot_status
 from daq.recording import Channel, Run
 from daq.store import queries
 from daq.store.changes import Change
+from daq.store.downtime import end_restart_notice
 from daq.store.ledger import Ledger, Sample
-from daq.store.staging import BEFORE_ALL_S, KEYED, begin_stage, end_stage, settle_slot
+from daq.store.staging import BEFORE_ALL_S, KEYED, Zero, begin_stage, end_stage, settle_slot
+
+_SAME_LOAD_S = 10.0  # `load --now` this soon after the trigger fired means the same weight
 
 
 def open_run(ledger: Ledger, name: str) -> Run:
@@ -22,7 +26,14 @@ def open_run(ledger: Ledger, name: str) -> Run:
     return run
 
 
-def _arm(ledger: Ledger, run: Run, stress_kpa: float | None, at_s: float) -> tuple[int, int]:
+def loadable_run(ledger: Ledger, name: str) -> Run:
+    run = open_run(ledger, name)
+    if run.plan is None or run.plan.begins != "load":
+        raise InputError(f"A {run.method} test takes no load. Use `soildaq go {run.name}`.")
+    return run
+
+
+def arm(ledger: Ledger, run: Run, stress_kpa: float | None, at_s: float) -> tuple[int, int]:
     """The id and number of the next stage. Arming again corrects the stress."""
     current, _ = queries.current_stages(ledger.sql, run.id)
     number = current.number + 1 if current else 1
@@ -78,13 +89,17 @@ class Load(Change):
     now: bool = False
 
     def apply(self, ledger: Ledger, at_s: float) -> str:
-        run = open_run(ledger, self.run)
-        if run.plan is None or run.plan.begins != "load":
-            raise InputError(f"A {run.method} test takes no load. Use `soildaq go {run.name}`.")
-        stage_id, number = _arm(ledger, run, self.stress_kpa, at_s)
+        run = loadable_run(ledger, self.run)
+        current, _ = queries.current_stages(ledger.sql, run.id)
+        if current and current.zero_s is not None and at_s < (current.known_s or 0) + _SAME_LOAD_S:
+            same = math.isclose(current.stress_kpa or 0.0, self.stress_kpa)
+            if self.now and same and current.zero_source == "trigger":
+                return f"Increment {current.number} of {run.name} has just begun, by its gauge."
+            at_s = max(at_s, current.zero_s)
+        stage_id, number = arm(ledger, run, self.stress_kpa, at_s)
         name = f"Increment {number} of {run.name}, {self.stress_kpa:.4g} kPa"
         if self.now:
-            begin_stage(ledger, run, stage_id, at_s)
+            begin_stage(ledger, run, stage_id, Zero(at_s, at_s))
             return f"{name}: time zero is now."
         ledger.event(run.id, "armed", f"{name}, is armed.", at_s)
         return f"{name}, is armed. Apply the load: time zero is the first movement."
@@ -108,8 +123,8 @@ class Go(Change):
                 f"{run.name} already has its time zero, at {current.zero_utc}. "
                 "To begin again, finish it and start a new run."
             )
-        stage_id, _ = _arm(ledger, run, None, at_s)
-        begin_stage(ledger, run, stage_id, at_s + self.after_s)
+        stage_id, _ = arm(ledger, run, None, at_s)
+        begin_stage(ledger, run, stage_id, Zero(at_s + self.after_s, at_s))
         when = f"in {duration_text(self.after_s)}" if self.after_s > 0 else "now"
         return f"Time zero of {run.name} is {when}."
 
@@ -169,12 +184,18 @@ class Finish(Change):
         ledger.sql.execute(
             "UPDATE alarms SET cleared_s = ? WHERE run_id = ? AND cleared_s IS NULL", [at_s, run.id]
         )
+        if not ledger.recorded_run_ids():
+            end_restart_notice(ledger, at_s, older_than_s=0)
         ledger.event(run.id, "finished", f"Finished {run.name}.", at_s)
         return f"Finished {run.name}."
 
 
 @dataclass(frozen=True)
 class StopRecorder(Change):
+    """Names its recorder, so that a request left over from one cannot stop the next."""
+
+    pid: int | None = None
+
     def apply(self, ledger: Ledger, at_s: float) -> str:
         names = [run.name for run in queries.runs(ledger.sql, only_open=True) if run.plan]
         if not names:

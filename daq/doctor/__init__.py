@@ -1,0 +1,1 @@
+"""Answers "can I go home?"."""

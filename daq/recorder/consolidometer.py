@@ -1,0 +1,94 @@
+"""What only a loaded specimen's gauge needs: the trigger, and the watch kept on its movement."""
+
+from collections import deque
+
+from daq.alarms.gauge import JumpWatch, StallWatch, TravelWatch
+from daq.alarms.movement import Point
+from daq.alarms.siren import Siren
+from daq.clock import duration_text
+from daq.plan import Plan
+from daq.recorder.arming import Arming
+from daq.recorder.memory import POINTS, Memory
+from daq.recorder.sampler import Sampler
+from daq.recorder.shift import Shift
+from daq.recorder.trigger import Onset
+from daq.recording import Stage
+from daq.store.staging import Zero
+
+ARMED_PATIENCE_S = 120.0  # then the alarm is raised, and readings at rest are stored thinly
+
+
+class Consolidometer:
+    def __init__(
+        self, plan: Plan, sampler: Sampler, siren: Siren, memory: Memory, shift: Shift
+    ) -> None:
+        self.armed: Stage | None = None
+        self._plan, self._sampler, self._siren, self._shift = plan, sampler, siren, shift
+        self._since_s = shift.timeline.now_s()
+        self._points = deque(memory.points, maxlen=POINTS)
+        self._zero_s: float | None = None
+        self._arming: Arming | None = None
+        self._found: Onset | None = None
+        name = sampler.wiring.settings.name
+        self._jumps = JumpWatch(name, siren, shift.timeline, memory.points)
+        self._stalls = StallWatch(name, siren, memory.points)
+        self._travel = TravelWatch(sampler.wiring, siren, memory.datum_mm)
+
+    @property
+    def suspects(self) -> bool:
+        """The gauge has moved, and it is too soon to say why."""
+        return self._jumps.suspects or (self._arming is not None and self._arming.suspects)
+
+    @property
+    def waits_in_vain(self) -> bool:
+        return self._siren.sounding("trigger_waiting")
+
+    def begin(self, stage: Stage, zero_s: float) -> None:
+        self._zero_s = zero_s
+        self._jumps.begin(stage, zero_s)
+        self._stalls.begin(stage, zero_s)
+
+    def arm(self, armed: Stage | None) -> None:
+        same = armed is not None and self.armed is not None and armed.id == self.armed.id
+        self.armed = armed
+        if armed is None:
+            self._arming = self._found = None
+            self._siren.forget(["trigger_waiting"])
+        elif not same:
+            before = [point for point in self._points if point[0] < armed.armed_s]
+            self._arming = Arming(self._plan.trigger_mm, armed.armed_s, before, self._zero_s)
+            # These were read before this recorder heard of the arming, perhaps by the last one.
+            for point in list(self._points)[len(before) :]:
+                self._found = self._found or self._arming.feed(point, self._sampler.busy_s)
+
+    def feed(self, point: Point, interrupted: bool) -> Zero | None:
+        """The time zero, once this reading confirms it. `interrupted`: a request failed since."""
+        settings, loaded = self._shift.lab_file.alarms, self._zero_s is not None
+        last_s = self._points[-1][0] if self._points else point[0]
+        resumed = last_s < self._since_s
+        unseen = resumed or interrupted or self._shift.pauses.between(last_s, point[0])
+        expected = self.armed is not None or not (loaded or resumed)
+        self._points.append(point)
+        self._jumps.feed(point, settings.jump_mm, expected, unseen)
+        self._stalls.feed(point)
+        self._travel.feed(point, settings, loaded or self.suspects)
+        if self._arming is None:
+            return None
+        onset = self._found or self._arming.feed(point, self._sampler.busy_s)
+        return self._zero(onset, point[0]) if onset else None
+
+    def watch_armed(self, now_s: float) -> None:
+        armed = self.armed
+        if armed and now_s > armed.armed_s + ARMED_PATIENCE_S and not self.suspects:
+            message = (
+                f"Increment {armed.number} has been armed for "
+                f"{duration_text(now_s - armed.armed_s)} and the gauge has not moved. Check that "
+                "the load is on and the gauge is free, or use `soildaq load` with --now or --at."
+            )
+            self._siren.sound("trigger_waiting", message, now_s)
+
+    def _zero(self, onset: Onset, now_s: float) -> Zero:
+        while_down = abs(onset.at_s - self._since_s) < onset.doubt_s
+        seen = not while_down and onset.doubt_s <= max(1.0, self._sampler.busy_s)
+        at_s = onset.at_s if self._zero_s is None else max(onset.at_s, self._zero_s)
+        return Zero(at_s, now_s, "trigger" if seen else "estimated", onset.doubt_s)

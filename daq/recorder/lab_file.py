@@ -1,0 +1,52 @@
+"""The lab file as the recorder last understood it. A mistake in it never ends a run."""
+
+import threading
+
+from daq.alarms.settings import AlarmSettings, BackupSettings, alarm_settings, backup_settings
+from daq.errors import SoildaqError
+from daq.lab.config import Lab, read_lab
+
+
+class LabFile:
+    def __init__(self, lab: Lab) -> None:
+        self.lab = lab
+        self.alarms = AlarmSettings()
+        self.backup: BackupSettings | None = None
+        self.problem: str | None = None
+        self._lock = threading.Lock()
+        self._stamp = self._stamp_now()
+        self._adopt(lab)
+
+    @property
+    def edited(self) -> bool:
+        return self._stamp != self._stamp_now()
+
+    def reread(self) -> None:
+        """Reads the disk, so not for the sampling loop."""
+        with self._lock:
+            self._stamp = self._stamp_now()
+            if self._stamp is None and not self.lab.instruments:
+                return  # every run is keyed by hand, and there has never been a lab file
+            try:
+                self._adopt(read_lab(self.lab.path))
+            except SoildaqError as error:
+                self.problem = str(error)
+
+    def _adopt(self, lab: Lab) -> None:
+        self.lab, problem = lab, None
+        try:
+            self.alarms = alarm_settings(lab)
+        except SoildaqError as error:
+            problem = str(error)
+        try:
+            self.backup = backup_settings(lab)
+        except SoildaqError as error:
+            problem = str(error)
+        self.problem = problem
+
+    def _stamp_now(self) -> tuple[int, int] | None:
+        try:
+            found = self.lab.path.stat()
+        except OSError:
+            return None
+        return found.st_mtime_ns, found.st_size

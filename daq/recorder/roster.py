@@ -1,0 +1,142 @@
+"""Keeps a LiveRun going for every open run in the database, and for no other."""
+
+import asyncio
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import TypeVar
+
+from daq.alarms.siren import Siren
+from daq.errors import InputError
+from daq.lab.config import Wiring
+from daq.plan import Plan
+from daq.recorder.live_run import LiveRun
+from daq.recorder.memory import recall
+from daq.recorder.sampler import Sampler
+from daq.recorder.shift import Shift
+from daq.recording import Channel, Run, Stage
+from daq.store import queries
+from daq.store.ledger import Ledger
+from drivers.rack import Rack
+
+T = TypeVar("T")
+
+LAST_REPLY_S = 2.0  # how long a reading under way is waited for, on stopping
+
+
+class Roster:
+    def __init__(self, shift: Shift) -> None:
+        self.live: dict[int, LiveRun] = {}
+        self._shift, self._rack = shift, Rack(shift.timeline.now_s)
+        self._tasks: dict[int, asyncio.Task[None]] = {}
+        self._leaving: set[asyncio.Task[None]] = set()
+        self._lock = asyncio.Lock()
+        self._lab_is_fresh = True
+
+    async def catch_up(self) -> None:
+        """Bring the live runs into line with the database."""
+        async with self._lock:
+            with self._shift.timeline.clock.hold():
+                states = await self._read(_open_runs)
+                wanted = {run.id for run, _, _ in states}
+                for live in list(self.live.values()):
+                    if live.run.id not in wanted or self._replugged(live):
+                        self._retire(live)
+                for run, stage, armed in states:
+                    if run.id in self.live:
+                        self.live[run.id].follow(stage, armed)
+                if new := [state for state in states if state[0].id not in self.live]:
+                    await self._take_up(new)
+                self._lab_is_fresh = False
+
+    def read_now(self) -> None:
+        for live in self.live.values():
+            live.read_now()
+
+    async def close(self) -> None:
+        with self._shift.timeline.clock.hold():
+            for live in list(self.live.values()):
+                self._retire(live)
+            await asyncio.gather(*self._leaving)
+
+    async def _read(self, question: Callable[[Ledger], T]) -> T:
+        return await asyncio.wrap_future(self._shift.writer.read(question))
+
+    async def _take_up(self, new: Sequence[tuple[Run, Stage | None, Stage | None]]) -> None:
+        if not self._lab_is_fresh:  # a station may have been added, or a sensor calibrated
+            await asyncio.to_thread(self._shift.lab_file.reread)
+        if self._leaving:  # one of them may hold the port
+            await asyncio.wait(self._leaving)
+        await asyncio.gather(*(self._start(*state) for state in new))
+
+    async def _start(self, run: Run, stage: Stage | None, armed: Stage | None) -> None:
+        shift, plan = self._shift, run.plan
+        assert plan is not None
+        now_s = shift.timeline.now_s()
+        try:
+            wired = self._wired(run, plan)
+        except InputError as error:
+            alarm = (run.id, "station_unknown", "", f"Nothing is logged. {error}", now_s)
+            shift.writer.do(lambda ledger: ledger.raise_alarm(*alarm))
+            return
+        channel_ids = {role: await self._channel_id(run, each) for role, each in wired.items()}
+        memory = await self._read(
+            partial(recall, run_id=run.id, channel_id=channel_ids.get(plan.role))
+        )
+        siren = Siren(run.id, shift.writer, memory.sounding)
+        siren.clear("station_unknown", "The station is back.", now_s)
+        siren.clear("recorder_fault", "The recorder has started afresh.", now_s)
+        samplers = {
+            role: Sampler(
+                *(channel_ids[role], wiring, self._rack.take(wiring.settings)),
+                *(shift.timeline, siren, shift.pauses),
+            )
+            for role, wiring in wired.items()
+        }
+        live = self.live[run.id] = LiveRun(run, plan, samplers, siren, memory, shift)
+        live.follow(stage, armed)
+        self._tasks[run.id] = asyncio.create_task(live.keep())
+
+    def _wired(self, run: Run, plan: Plan) -> Mapping[str, Wiring]:
+        station = self._shift.lab_file.lab.station(run.station) if run.station else {}
+        return {role: station[role] for role in (plan.role, *plan.beside) if role in station}
+
+    async def _channel_id(self, run: Run, wiring: Wiring) -> int:
+        """A channel that exists is only read, which a full disk allows."""
+        settings = wiring.settings
+        channel = Channel(
+            wiring.role, settings.name, settings.driver, wiring.unit, wiring.details()
+        )
+        known = await self._read(lambda ledger: ledger.known_channel_id(run.id, channel))
+        if known is not None:
+            return known
+        made = self._shift.writer.do(
+            lambda ledger: ledger.channel_id(run.id, channel), at_once=True
+        )
+        return await asyncio.wrap_future(made)
+
+    def _replugged(self, live: LiveRun) -> bool:
+        """Whether the lab file now gives another port for an instrument that has gone silent."""
+        instruments = self._shift.lab_file.lab.instruments
+        silent = [sampler.wiring.settings for sampler in live.samplers.values() if sampler.problem]
+        return any(instruments.get(each.name, each).port != each.port for each in silent)
+
+    def _retire(self, live: LiveRun) -> None:
+        """In the background, since closing a sick port is slow and others must not wait."""
+        del self.live[live.run.id]
+        live.end()
+        task = asyncio.create_task(self._release(live, self._tasks.pop(live.run.id)))
+        self._leaving.add(task)
+        task.add_done_callback(self._leaving.discard)
+
+    async def _release(self, live: LiveRun, keeping: asyncio.Task[None]) -> None:
+        with self._shift.timeline.clock.hold():
+            await asyncio.wait([keeping], timeout=LAST_REPLY_S)
+            keeping.cancel()
+            await asyncio.wait([keeping])
+            for sampler in live.samplers.values():
+                await self._rack.release(sampler.instrument)
+
+
+def _open_runs(ledger: Ledger) -> list[tuple[Run, Stage | None, Stage | None]]:
+    runs = queries.runs(ledger.sql, only_open=True)
+    return [(run, *queries.current_stages(ledger.sql, run.id)) for run in runs if run.plan]

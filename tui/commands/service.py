@@ -1,0 +1,44 @@
+"""`soildaq service`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from daq.errors import InputError
+from tui.commands._options import DEFAULT_LAB, SET_UP, DbOption, LabOption, database_path
+
+PANEL = SET_UP
+
+
+def command(
+    system: Annotated[
+        str | None, typer.Option("--system", "--os", help="linux, macos or windows; this one.")
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", metavar="FILE", help="Beside the lab file; - prints it."),
+    ] = None,
+    lab: LabOption = DEFAULT_LAB,
+    db: DbOption = None,
+) -> None:
+    """Write the file that starts the recorder at boot and after a crash. Installs nothing."""
+    from daq.lab.config import read_lab
+    from daq.recorder.service import service_for
+    from daq.store.changes.annotations import current_user
+    from daq.store.client import check_usable
+
+    read_lab(lab)
+    check_usable(database := database_path(lab, db))
+    service = service_for(system, lab, database, current_user())
+    if output == Path("-"):
+        print(service.text, end="")
+        return
+    path = output or lab.parent
+    path = path / service.file_name if path.is_dir() else path
+    if path.resolve() in (lab.resolve(), database.resolve()) or not path.parent.is_dir():
+        raise InputError(f"The service cannot be written to {path}. Name another file with -o.")
+    path.write_text(service.text, encoding=service.encoding)
+    print(f"Wrote {path}. As an administrator, install it with:")
+    for step in service.installation(path.resolve()):
+        print(f"  {step}")
