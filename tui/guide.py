@@ -1,12 +1,13 @@
 """Shows the prompts of timed tests in a plain terminal, with a bell, and takes typed values."""
 
+import contextlib
 import os
 import queue
 import shutil
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from daq.clock import Clock
 from daq.errors import SoildaqError
@@ -16,10 +17,9 @@ from tui.render import plain
 
 BELL = "\a"
 TICK_S = 0.1
-HELP = (
-    "Type a reading and Enter. Enter alone marks the moment of reading, for the value after it.\n"
-    "Also: t 21.5 (temperature), b 6 (blank), fix 41 (retype the last), RUN VALUE, q (quit)."
-)
+HELP = """\
+Type a reading and Enter. Enter alone marks the time for the value that follows.
+t 21.5: temperature   b 6: blank   fix 41: retype the last   RUN 41   q: quit"""
 
 
 def count_down(clock: Clock, zero_s: float, commit: Callable[[float], object]) -> None:
@@ -63,11 +63,11 @@ class Board:
         self._drawn = lines
         sys.stdout.flush()
 
-    def answer(self, sentence: str) -> None:
-        """After Enter, the answer takes the board's place, and the board moves down."""
+    def answer(self, sentences: Sequence[str]) -> None:
+        """One for each line that was typed. They take the board's place, and it moves down."""
         if self._live and self._drawn:
-            print(f"\x1b[{len(self._drawn) + 1}A\r\x1b[J", end="")
-        print(plain(sentence).plain, flush=True)
+            print(f"\x1b[{len(self._drawn) + len(sentences)}A\r\x1b[J", end="")
+        print(plain("\n".join(sentences)).plain, flush=True)
         self._drawn = []
 
 
@@ -87,16 +87,20 @@ def lead(rounds: Rounds, clock: Clock) -> None:
         board.show(prompts := rounds.prompts())
         if all(each.action == "done" for each in prompts.values()):
             return
-        try:
-            line, at_s = typed.get(timeout=TICK_S)
-        except queue.Empty:
-            continue
-        if line.strip().lower() in ("q", "quit"):
-            return
-        try:
-            board.answer(rounds.hear(line, at_s))
-        except SoildaqError as error:
-            board.answer(f"Not stored. {error}")
+        idle = all(each.action == "wait" and (each.in_s or 0) > 30 for each in prompts.values())
+        answers: list[str] = []
+        with contextlib.suppress(queue.Empty):
+            while True:
+                line, at_s = typed.get(timeout=0 if answers else 5 * TICK_S if idle else TICK_S)
+                if line.strip().lower() in ("q", "quit"):
+                    print(*answers, sep="\n")
+                    return
+                try:
+                    answers.append(rounds.hear(line, at_s))
+                except SoildaqError as error:
+                    answers.append(f"Not stored. {error}")
+        if answers:
+            board.answer(answers)
 
 
 def _lines() -> Iterator[str]:

@@ -23,6 +23,4 @@ def command(
     control = Control(lab, database_path(lab, db))
     rounds = Rounds(control, runs, LEAD_S)
     lead(rounds, control.clock)
-    print(
-        "\nThe runs stay open. `soildaq guide` takes them up again, and `soildaq finish` ends one."
-    )
+    print("\nThe runs stay open: `soildaq guide` goes on, and `soildaq finish` ends one.")

@@ -13,8 +13,8 @@ from daq.methods.hydrometer.standards import D7928
 from daq.methods.hydrometer.stem import Stem
 
 UNSTABLE, RISING = "unstable", "rising"
-DISTURBED, OFF_SCALE, EXCLUDED = "disturbed", "off scale", "excluded"
-OVER, NEGATIVE, TOO_COARSE = "over 100", "negative", "too coarse"
+DISTURBED, OFF_SCALE, EXCLUDED = "disturbed", "off-scale", "excluded"
+OVER, NEGATIVE, TOO_COARSE = "over-100", "negative", "too-coarse"
 
 
 @dataclass(frozen=True)

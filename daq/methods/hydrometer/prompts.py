@@ -48,7 +48,7 @@ def prompt(sheet: Sheet, elapsed_s: float | None, pending_s: Iterable[float]) ->
         return Prompt("start", "Waiting for time zero.")
     if elapsed_s < 0:
         left_s = -elapsed_s - shaking_s(sheet)
-        if left_s > 0.5:
+        if left_s > 0.5 or not shaking_s(sheet):
             what = "Shaking begins" if shaking_s(sheet) else "Time zero is"
             return Prompt("wait", f"{what} in {countdown_text(left_s)}.", left_s)
         text = f"Shake the cylinder. Set it down in {countdown_text(-elapsed_s)}."

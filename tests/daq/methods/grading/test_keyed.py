@@ -1,6 +1,7 @@
 """A person at the cylinder: the prompts, the typed values, and the commands that take them."""
 
 import itertools
+import os
 from pathlib import Path
 
 import pytest
@@ -138,3 +139,18 @@ def test_stagger_plans_for_a_number_of_cylinders_or_starts_runs(desk, soildaq):
     assert Rounds(control, ["A", "B"]).unbegun() == ["A", "B"]
     assert soildaq("stagger", "A", "B", "--go").status == 0
     assert Rounds(control, ["A", "B"]).unbegun() == []
+
+
+def test_the_terminal_guide_rings_and_stores_what_is_typed(desk, soildaq, monkeypatch):
+    desk(SystemClock(), "A", keys=KEYS | {"schedule": ["1 h", "2 h"]}, age_s=4000)
+    soildaq("go", "A", "--ago", "1h")
+    keyboard, fingers = os.pipe()
+    os.write(fingers, b"forty\n40\nq\n")
+    os.close(fingers)
+    with os.fdopen(keyboard, encoding="utf-8") as stdin:
+        monkeypatch.setattr("sys.stdin", stdin)
+        shown = soildaq("guide", "A").out
+        (point,) = soildaq("analyze", "A", "--json").json["points"]
+    assert "\aA: Read the top of the meniscus now, for 1 h." in shown
+    assert "Not stored. 'forty'" in shown
+    assert (point["due_s"], point["reading"]) == (3600, 40)
