@@ -5,8 +5,8 @@ import time
 from collections.abc import Callable
 
 from daq.errors import InputError, SoildaqError, suggestion
-from daq.lab.config import Lab
-from drivers.rack import Rack, Settings
+from daq.lab.config import Lab, Wiring
+from drivers.rack import Rack
 from drivers.readings import Fault, InstrumentError, Reading
 
 PATIENCE_S = 30.0
@@ -15,39 +15,42 @@ STEADY_WITHIN = 2e-5  # of the load, so that the last digit of a fine balance ma
 EMPTY_G = 0.02
 
 
-def find_balance(lab: Lab, station: str | None, instrument: str | None = None) -> Settings:
+def find_balance(lab: Lab, station: str | None, instrument: str | None = None) -> Wiring:
     """The one that is named, or the station's, or the only one that the laboratory has."""
     if instrument is not None:
-        return lab.instrument(instrument)
+        return lab.wiring(instrument, "balance")
     if station is not None:
         if wiring := lab.station(station).get("balance"):
-            return wiring.settings
+            return wiring
         raise InputError(f"The station '{station}' has no balance in {lab.path}.")
     balances = {s["balance"].settings.name for s in lab.stations.values() if "balance" in s}
     if len(balances) != 1:
         offer = suggestion("", balances) if balances else "Add a station with a `balance`."
         raise InputError(f"Name the balance with --balance or the sheet's `station`. {offer}")
-    return lab.instrument(balances.pop())
+    return lab.wiring(balances.pop(), "balance")
 
 
 def stable_mass(
-    settings: Settings,
+    wiring: Wiring,
     on_reading: Callable[[Reading], None] = lambda reading: None,
     cancelled: Callable[[], bool] = lambda: False,
 ) -> Reading:
-    """Waits for a load that the balance calls stable and that has stopped changing."""
-    return asyncio.run(_settle(settings, on_reading, cancelled))
+    """Waits for a load that the balance calls stable and that has stopped changing.
+
+    The reading is as the balance gave it; `mass_text` applies any calibration.
+    """
+    return asyncio.run(_settle(wiring, on_reading, cancelled))
 
 
-def mass_text(reading: Reading) -> str:
+def mass_text(wiring: Wiring, reading: Reading) -> str:
     """The mass as a sheet holds it."""
-    return f"{reading.value:.6f}".rstrip("0").rstrip(".") + " g"
+    return f"{wiring.value(reading):.6f}".rstrip("0").rstrip(".") + " g"
 
 
 async def _settle(
-    settings: Settings, on_reading: Callable[[Reading], None], cancelled: Callable[[], bool]
+    wiring: Wiring, on_reading: Callable[[Reading], None], cancelled: Callable[[], bool]
 ) -> Reading:
-    rack = Rack(time.monotonic)
+    rack, settings = Rack(time.monotonic), wiring.settings
     balance, deadline_s = rack.take(settings), time.monotonic() + PATIENCE_S
     steady: list[Reading] = []
     silences, problem = 0, "it never settled. Shield it from draughts"
@@ -63,13 +66,11 @@ async def _settle(
                 steady, problem = [], str(error).rstrip(".")
                 silences += error.fault is Fault.TIMEOUT
             else:
-                if reading.unit != "g":
-                    raise InputError(f"{settings.name} reads in {reading.unit}: it is no balance.")
                 on_reading(reading)
                 steady = [*(each for each in steady if _same(each, reading)), reading]
                 if reading.stable is False:
                     steady, problem = [], "it never settled. Shield it from draughts"
-                elif reading.value < EMPTY_G:
+                elif wiring.value(reading) < EMPTY_G:
                     steady, problem = [], "nothing is on it. Zero it empty, then load it"
                 elif len(steady) >= STEADY_READINGS:
                     return reading

@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from pydantic import ValidationError
@@ -14,11 +14,11 @@ from daq.capture.entries import Entry, Worksheet, value_at
 from daq.capture.equipment import look_up
 from daq.capture.oven import worksheet_of
 from daq.control import Control
-from daq.documents import _explain, key_text
+from daq.documents import explain
 from daq.errors import InputError, suggestion
-from daq.lab.config import read_lab
+from daq.lab.config import Wiring, read_lab
 from daq.methods import method_named, method_names
-from daq.recording import Run
+from daq.recording import Channel, Run
 from daq.result import Result
 from daq.sheets import AnyMethod
 from daq.store.archive import Archive
@@ -27,7 +27,6 @@ from daq.store.changes.runs import StartRun
 from daq.store.changes.weighings import Weigh
 from daq.store.ledger import frame_text
 from daq.store.timeline import resume_timeline
-from drivers.rack import Settings
 from drivers.readings import Reading
 
 
@@ -99,7 +98,7 @@ class Capture:
             empty = sum(entry.value is None and not entry.optional for entry in left)
             problem = f"Entries still to come: {empty}." if empty else str(error)
         with contextlib.suppress(InputError):
-            balance = self._find_balance().name
+            balance = self._find_balance().settings.name
         following = next(iter(waiting + due), None)
         tables = list(dict.fromkeys(step.table for step in self._procedure.steps if step.table))
         title = self._method.title
@@ -117,11 +116,24 @@ class Capture:
             raise InputError(f"{entry.label} is not a mass. Type it, such as {entry.example}.")
         balance = self._find_balance()
         reading = stable_mass(balance, on_reading, cancelled)
-        values = self._setting(sheet, {key: mass_text(reading)})
-        why = f"{how.WEIGHED} on {balance.name}.{_retaken(entry, retake)}"
-        taken = balance.name, balance.driver, reading.value, frame_text(reading.raw)
-        self._control.submit(Weigh(self._run, values, current_user(), why, *taken))
-        return self._stored(key)
+        text, settings = mass_text(balance, reading), balance.settings
+        weighing = Weigh(
+            self._run,
+            self._setting(sheet, {key: text}),
+            current_user(),
+            f"{how.WEIGHED} on {settings.name}.{_retaken(entry, retake)}",
+            asdict(Channel("balance", settings.name, settings.driver, "g", balance.details())),
+            balance.value(reading),
+            reading.value,
+            frame_text(reading.raw),
+        )
+        self._control.submit(weighing)
+        others = [e for e in sheet.entries() if e.how == "balance" and e.key != key]
+        last = max(others, key=lambda each: each.since_s or 0.0, default=None)
+        doubt = balance.doubt(reading)
+        if last and last.value == text:
+            doubt = "That is the same as the last weighing. If the load was not changed, retake it."
+        return " ".join(filter(None, [self._stored(key), doubt]))
 
     def type(self, key: str, text: str, retake: bool = False) -> str:
         """A mass with no unit is in grams."""
@@ -215,7 +227,7 @@ class Capture:
         entry = next(each for each in self._worksheet().entries() if each.key == key)
         return f"{entry.label}: {entry.value}" + (f" ({entry.note})." if entry.note else ".")
 
-    def _find_balance(self) -> Settings:
+    def _find_balance(self) -> Wiring:
         return find_balance(read_lab(self._control.lab), self._station, self._balance)
 
 
@@ -243,5 +255,4 @@ def _check(
             if only and not any(key == each or key.startswith(f"{each}.") for each in only):
                 continue
             if error["type"] == "extra_forbidden" or not isinstance(error["input"], dict | list):
-                where = f"{source}, {key_text(error['loc'])}"
-                raise InputError(f"{where}: {_explain(method.sheet, error)}") from None
+                raise InputError(explain(method.sheet, error, source)) from None

@@ -173,6 +173,7 @@ def analyze(sheet: CompactionSheet, evidence: Evidence) -> Result:
         [_plot(points, found, gravity)],
         done,
         specimen=[effort, *tested] if sheet.effort else tested,
+        notes=["Follows the calculation of ASTM D698 and D1557, with no oversize correction."],
     )
 
 

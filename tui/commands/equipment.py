@@ -53,7 +53,8 @@ def command(
         if len(weighed) > 1:
             raise InputError(f"One load is on the balance. Register the empty {kind} first.")
         for key in weighed:
-            given[key] = mass_text(stable_mass(find_balance(read_lab(lab), None, balance)))
+            wiring = find_balance(read_lab(lab), None, balance)
+            given[key] = mass_text(wiring, stable_mass(wiring))
         said = ", ".join(f"{key} {value}" for key, value in given.items())
         if point := {key: given.pop(key) for key in ("flask_water", "temperature") if key in given}:
             given["calibration"] = [*(known.values.get("calibration", []) if known else []), point]

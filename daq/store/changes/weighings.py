@@ -20,16 +20,16 @@ class Weigh(Change):
     values: Mapping[str, Any]
     who: str
     why: str
-    instrument: str
-    driver: str
+    channel: Mapping[str, Any]
     mass_g: float
+    shown: float
     raw: str
 
     def apply(self, ledger: Ledger, at_s: float) -> str:
-        channel = Channel("balance", self.instrument, self.driver, "g", {})
-        channel_id = ledger.channel_id(open_run(ledger, self.run).id, channel)
+        channel_id = ledger.channel_id(open_run(ledger, self.run).id, Channel(**self.channel))
         utc_ms = round(ledger.timeline.utc_s(at_s) * 1000)
-        ledger.append([Sample(channel_id, at_s, utc_ms, self.mass_g, None, True, self.raw)])
+        shown = None if self.shown == self.mass_g else self.shown
+        ledger.append([Sample(channel_id, at_s, utc_ms, self.mass_g, shown, True, self.raw)])
         return Amend(self.run, "sheet", self.values, self.who, self.why).apply(ledger, at_s)
 
 

@@ -81,7 +81,7 @@ def test_an_impossible_value_is_kept_explained_and_can_be_retaken(control):
     assert "wet" in capture.state().problem
     capture.type("trial.0.wet", "15.375")
     state = capture.state()
-    assert (state.entries[2].how, state.entries[2].note) == ("typed", "retaken")
+    assert (state.entries[1].how, state.entries[1].note) == ("typed", "retaken")
     assert state.result.value("water_content_pct") == pytest.approx(14.93, abs=0.01)
 
 
@@ -103,6 +103,12 @@ def test_an_empty_or_restless_balance_gives_no_mass(
     with pytest.raises(SoildaqError, match=says):
         water_content(control).weigh("trial.0.container")
     assert rig.rows("SELECT * FROM readings") == []
+
+
+def test_a_load_left_on_the_balance_is_pointed_out(control, pan):
+    capture, pan["g"] = water_content(control), 7.162
+    assert "same" not in capture.weigh("trial.0.container")
+    assert "same as the last weighing" in capture.weigh("trial.0.wet")
 
 
 def test_a_misspelt_sheet_opens_no_run(control):
