@@ -110,6 +110,7 @@ def weighings(recording: Recording) -> Table:
         (_minute(each.utc), _place(key), _written(value), each.who, _reason(each, recording))
         for each in filter(_is_weighing, recording.amendments)
         for key, value in each.values.items()
+        if value != {}  # a row that was opened for a later entry
     )
     columns = _columns(utc="When (UTC)", key="Entry", value="Value", who="By", why="How")
     return _table("weighings", "Record of weighings", columns, rows)

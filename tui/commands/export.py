@@ -52,13 +52,7 @@ def command(
     from daq.exchange.deliver import export, format_named
 
     format, database = format_named(format, output), database_path(lab, db)
-    if (
-        format == "ags4"
-        and not as_json
-        and sys.stdin
-        and sys.stdin.isatty()
-        and sys.stdout.isatty()
-    ):
+    if format == "ags4" and not as_json and _on_a_terminal():
         _ask_for_references(runs, database)
     delivery = export(
         runs,
@@ -72,6 +66,10 @@ def command(
         transmission=Transmission(recipient=recipient, status=status, issue=issue),
     )
     announce(delivery, lab, as_json)
+
+
+def _on_a_terminal() -> bool:
+    return all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout))
 
 
 def _ask_for_references(runs: list[str], database: Path) -> None:

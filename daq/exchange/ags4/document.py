@@ -10,7 +10,7 @@ from typing import Any
 
 from daq.errors import InputError
 from daq.exchange.ags4.dictionary import ABBREVIATIONS, EDITION, GROUPS, UNITS, type_description
-from daq.exchange.ags4.fields import number_field, own_text, peoples_text
+from daq.exchange.ags4.fields import number_field, own_text, peoples_text, unconfusing
 from daq.exchange.ags4.groups import has_group, rows_of
 from daq.exchange.ags4.references import check_references, mend
 from daq.exchange.dossier import Dossier, metres, software
@@ -142,12 +142,12 @@ class _Document:
             self._words(test.sheet.remarks or ""),
             *map(own_text, test.result.warnings),
         ]
-        return " ".join(filter(None, parts))
+        return unconfusing(" ".join(filter(None, parts)))
 
     def _words(self, text: str) -> str:
         if (spelt := peoples_text(text)) != one_line(text):
             self.warnings.append(f"AGS4 holds only Latin letters: '{spelt[:60]}' is so spelt.")
-        return spelt
+        return unconfusing(spelt)
 
     def _add(self, group: str, cells: Mapping[str, Any]) -> bool:
         """Whether its key was new."""

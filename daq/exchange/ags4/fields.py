@@ -45,6 +45,11 @@ def peoples_text(text: str) -> str:
     return "".join(c if ord(c) < 256 else _spelt(c) for c in one_line(text))
 
 
+def unconfusing(text: str) -> str:
+    """The checker takes a quote and comma that end a line, or a bar after a comma, for faults."""
+    return text.replace(",|", ", |").rstrip(", ")
+
+
 def own_text(text: str) -> str:
     """soildaq's sentences, in plain ASCII."""
     return "".join(c if c.isascii() else _SYMBOLS.get(c) or _spelt(c) for c in one_line(text))

@@ -18,7 +18,7 @@ _BEARINGS = [math.radians(angle) for angle in (35, 215, 0, 180, 145, 325, 90, 27
 
 @lru_cache(maxsize=4096)
 def width_pt(text: str, size_pt: float, bold: bool = False) -> float:
-    font = FontProperties("DejaVu Sans", weight="bold" if bold else "normal", size=size_pt)
+    font = FontProperties(family="DejaVu Sans", weight="bold" if bold else "normal", size=size_pt)
     return float(text_to_path.get_text_width_height_descent(text, font, ismath=False)[0])
 
 

@@ -119,7 +119,9 @@ class _Measured:
         widest = max(width_of(words, SMALL) for words in self.texts)
         heading = max(width_of(word, _HEAD) for word in (*column.label.split(), column.unit))
         margin = 2 * _PAD + 0.5
-        self.least = max(min(heading, 120), widest if self.numeric else min(widest, 80)) + margin
+        word = max((width_of(w, SMALL) for words in self.texts for w in words.split()), default=0)
+        body = widest if self.numeric else max(min(widest, 70), min(word, 115))
+        self.least = max(min(heading, 120), body) + margin
         self.most = max(width_of(column.label, _HEAD), heading, min(widest, 480)) + margin
 
     def cells(self, with_unit: bool) -> list[Any]:

@@ -110,7 +110,8 @@ def title_block(dossier: Dossier, stationery: Stationery) -> list[Flowable]:
     step = stationery.width / _ACROSS
     lines: list[list[tuple[int, Any]]] = []
     for label, words in fields:
-        span = min(_ACROSS, int(width_of(words, STRONG) * 0.7 // (step - 8)) + 1)
+        needed = width_of(words, STRONG) * (0.7 if " " in words else 1)  # a sentence may wrap
+        span = min(_ACROSS, int((needed + 8) // step) + 1)
         if not lines or sum(taken for taken, _ in lines[-1]) + span > _ACROSS:
             lines.append([])
         style = BODY if label in ("Description", "Remarks") else STRONG
