@@ -8,6 +8,7 @@ from itertools import pairwise, product
 from calc.uscs import Gradation, Group, Plasticity, classify
 
 ALL_PASSES_PCT = 99.5  # a top sieve that passes this much leaves nothing to report above it
+SCATTER_PCT = 0.5
 STEEPEST_PCT_PER_DECADE = 200.0  # of a natural soil's curve, between a sieve and a hydrometer
 
 
@@ -118,11 +119,19 @@ def never_rising(points: Sequence[Point], most_pct: float = 100.0) -> list[Point
 
 
 def joined(sieved: Sequence[Point], settled: Sequence[Point]) -> Curve:
-    """The sieves stand as they are, and sedimentation carries on below the finest."""
+    """The sieves stand as they are, and sedimentation carries on below the finest.
+
+    A point that has more finer than passed that sieve contradicts it, and is left out.
+    """
     if not sieved:
         return Curve(never_rising(settled))
     finest = sieved[-1]
-    below = [point for point in settled if point.diameter_mm < finest.diameter_mm * (1 - 1e-6)]
+    below = [
+        point
+        for point in settled
+        if point.diameter_mm < finest.diameter_mm * (1 - 1e-6)
+        and point.finer_pct <= finest.finer_pct + SCATTER_PCT
+    ]
     return Curve([*sieved, *never_rising(below, finest.finer_pct)])
 
 

@@ -52,21 +52,18 @@ SILT_SHEET: dict[str, object] = {
 
 
 class Demo:
-    """`run` blocks. `hurry` and `abandon` may be called from another thread."""
+    """`run` blocks. `abandon` may be called from another thread."""
 
     def __init__(self, folder: Path, database: Path, paced: bool) -> None:
-        self._paced, self._watched, self._loaded_s = paced, paced, 0.0
-        self._abandoned = False
+        self._paced, self._loaded_s = paced, 0.0
+        self._abandoned = self.complete = False
         self._cancel: Callable[[], object] = lambda: None
-        self._clock = SteppedClock(speed=self._speed)
+        self._clock = SteppedClock(speed=self._speed if paced else None)
         self.control = Control(folder / "lab.toml", database, self._clock)
         self.clay, self.suspension = Clay(), Suspension(drift_c=1.5)
 
-    def hurry(self) -> None:
-        self._paced = False
-
     def abandon(self) -> None:
-        self._abandoned, self._paced = True, False
+        self._abandoned = True
         with contextlib.suppress(RuntimeError):  # the loop has closed, and it is over anyway
             self._cancel()
 
@@ -81,11 +78,11 @@ class Demo:
 
     def _speed(self) -> float:
         """Even in log time, so that the first minute is as easy to watch as the night."""
-        return max(self._clock.now_s - self._loaded_s, 10.0) * 0.55 if self._paced else 1e12
+        return max(self._clock.now_s - self._loaded_s, 10.0) * 0.55
 
     async def _record(self, on_ready: Callable[[], None]) -> None:
         lab = read_lab(self.control.lab)
-        self._recorder = Recorder(lab, self.control.database, self._clock, outlooks=self._watched)
+        self._recorder = Recorder(lab, self.control.database, self._clock, outlooks=self._paced)
         recording = asyncio.create_task(self._recorder.run())
         ready = asyncio.create_task(self._recorder.ready.wait())
         with self._clock.hold():
@@ -113,12 +110,13 @@ class Demo:
             await self._clock.sleep_until(self._loaded_s + DAY_S + 60)
         await self._operate(Finish(CLAY_RUN))
         await self._operate(Finish(SILT_RUN))
+        self.complete = True
 
     def _start(self, values: dict[str, object]) -> StartRun:
         """Between scheduled times it reads a tenth as often as a real run, to be done sooner."""
         method, sheet = parse_sheet(values, "The demo's sheet")
         assert method.plan is not None
-        gap_s = 60.0 if self._watched else 1200.0  # a screen calls an older reading stale
+        gap_s = 60.0 if self._paced else 1200.0  # a screen calls an older reading stale
         plan = dataclasses.replace(
             method.plan(sheet), thinning=30.0, longest_gap_s=gap_s, beside_gap_s=gap_s
         )

@@ -38,8 +38,10 @@ def command(
         _play(demo, watched)
         if as_json:
             print_json(summary_json(demo))
-        else:
+        elif demo.complete:
             show(*summary(demo))
+        else:
+            show("The demo was ended early. `soildaq demo --headless` gives its results at once.")
 
 
 def _play(demo: "Demo", watched: bool) -> None:
@@ -55,7 +57,7 @@ def _play(demo: "Demo", watched: bool) -> None:
                 ready.wait()
                 if not running.done():
                     SoildaqApp(demo.control).run_until(running.done)
-                demo.hurry()
+                demo.abandon()
             running.result()
         finally:
             demo.abandon()

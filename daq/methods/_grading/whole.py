@@ -194,6 +194,9 @@ def _plot(
         for label, points in (("Sieves", sieves), ("Sedimentation", settled))
         if points
     ]
+    if sieves and (bridge := curve.points[len(sieves) - 1 : len(sieves) + 1])[1:]:
+        x_mm, y_pct = [p.diameter_mm for p in bridge], [p.finer_pct for p in bridge]
+        traces.append(Trace("", x_mm, y_pct, "construction"))
     traces += marks
     sizes_mm = [size_mm for trace in traces for size_mm in trace.x]
     low_mm = min(10.0 ** math.floor(math.log10(min(sizes_mm))), 0.001 if settled else 0.01)

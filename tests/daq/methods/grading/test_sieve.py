@@ -199,7 +199,8 @@ def test_a_mismatch_at_the_join_is_reported(calc):
     result = calc("sieve", **SILTY, hydrometer=SETTLING | {"split_sieve": "No. 10"})
     assert result["mismatch_pct"] == approx(650 / 750 * 94 - 40)
     assert "above the sieves" in result["warnings"][0]
-    assert max(point["finer_pct"] for point in result["grading"][4:]) <= 40
+    kept = [point["finer_pct"] for point in result["grading"][4:]]
+    assert kept == approx([650 / 750 * 30, 650 / 750 * 14])  # the rest contradict the 75 µm sieve
 
 
 @pytest.mark.parametrize("method", ["sieve", "hydrometer"])
