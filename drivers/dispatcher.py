@@ -57,16 +57,16 @@ class Dispatcher:
                 self._drain()
             wait_s = self._start()
             if self._flying:
-                self._listen(wait_s)
+                return self._listen(wait_s)
         except InstrumentError as error:
             self._abandon(error)
         except Exception as error:  # a fault in a driver must not end the port's thread
             message = f"The driver on {self._link.name} failed: {error!r}. Report this."
             self._abandon(InstrumentError(Fault.DRIVER, message))
         else:
-            if self._flying or self.waiting:
-                return 0.0 if self._flying or wait_s == math.inf else min(wait_s, CHATTY_IDLE_S)
-        return CHATTY_IDLE_S if self._chatty else IDLE_S
+            if self.waiting:
+                return min(wait_s, CHATTY_IDLE_S)
+        return self._idle_s
 
     def close(self) -> None:
         """Keeps the port until no late reply can come, or its next user would take that reply."""
@@ -75,7 +75,8 @@ class Dispatcher:
             exchange.finish(closed)
         self.waiting, self._flying = [], [e for e in self._flying if not e.protocol.streams]
         while self._flying:
-            self.step()
+            wait_s = self.step()
+            time.sleep(wait_s if self._flying else 0.0)
             for exchange in self.waiting:
                 exchange.finish(closed)
             self.waiting = []
@@ -162,14 +163,23 @@ class Dispatcher:
             self._flying.append(exchange)
         self._link.send(request, first.protocol.pulse_s)
 
-    def _listen(self, wait_s: float) -> None:
-        now_s = time.monotonic()
+    def _listen(self, wait_s: float) -> float:
+        """Waits on the port, unless only a dead device is awaited. Then it returns the wait."""
+        now_s = time.monotonic()  # taken first: a reply that waited for a busy computer is not late
         left_s = min(each.began_s + each.timeout_s for each in self._flying) - now_s
-        # The time is taken first: a reply that waited for a busy computer is not late.
-        if data := self._link.read(max(min(left_s, wait_s, POLL_S), 0.0)):
+        wait_s = max(min(left_s, wait_s, POLL_S), 0.0)
+        expected = any(e.quiet_until_s > now_s or e.protocol.streams for e in self._flying)
+        if data := self._link.read(wait_s if expected else 0.0):
             self._deliver(data)
         if left_s <= 0:
             self._expire([each for each in self._flying if now_s >= each.began_s + each.timeout_s])
+        if not (self._flying or self.waiting):
+            return self._idle_s
+        return 0.0 if expected or data else wait_s
+
+    @property
+    def _idle_s(self) -> float:
+        return CHATTY_IDLE_S if self._chatty else IDLE_S
 
     def _deliver(self, data: bytes) -> None:
         for exchange in list(self._flying):

@@ -81,7 +81,9 @@ class Modbus(Protocol):
                 if len(joined) <= LONGEST_SPAN:
                     span = joined
                     members.append(other)
-        query = Query(self._device_id, self.point.table, span, self.numbered)
+        query = self._query
+        if self.numbered or query.registers != span:
+            query = Query(self._device_id, self.point.table, span, self.numbered)
         for each in members:
             each._query, each._heard = query, b""
         return query.request, members[1:]

@@ -1,6 +1,7 @@
 """One Modbus read on the wire: its request, and the search for the one reply that answers it."""
 
 import itertools
+from functools import lru_cache
 
 from pymodbus.framer import FramerRTU, FramerSocket
 from pymodbus.pdu import DecodePDU
@@ -15,6 +16,11 @@ _transactions = itertools.count()  # one count for all, as many instruments shar
 KEPT = 600  # two of the longest frames
 
 
+@lru_cache(maxsize=1024)
+def _request_content(table: str, registers: range) -> bytes:
+    return _RTU.buildFrame(_REQUESTS[table](address=registers.start, count=len(registers)))[1:-2]
+
+
 class Query:
     """Bytes are a reply only if pymodbus, framing their content as the reply, gives those bytes.
 
@@ -26,12 +32,11 @@ class Query:
         self.registers = registers
         self._framer, self._device_id = _TCP if tcp else _RTU, device_id
         self._transaction = next(_transactions) % 65535 + 1 if tcp else 0
-        pdu = _REQUESTS[table](address=registers.start, count=len(registers))
-        pdu.dev_id, pdu.transaction_id = device_id, self._transaction
-        self.request = self._framer.buildFrame(pdu)
+        content = _request_content(table, registers)
+        self.request, function = self._framed(content), content[0]
         self._before, size = 7 if tcp else 1, 2 * len(registers)
-        values = self._framed(bytes([pdu.function_code, size]) + bytes(size))
-        refusal = self._framed(bytes([pdu.function_code | 0x80, 0]))
+        values = self._framed(bytes([function, size]) + bytes(size))
+        refusal = self._framed(bytes([function | 0x80, 0]))
         self._shapes = (  # how each kind of reply begins, its length, and that of its content
             (values[: self._before + 2], len(values), 2 + size),
             (refusal[: self._before + 1], len(refusal), 2),

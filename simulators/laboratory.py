@@ -1,7 +1,7 @@
 """A small simulated laboratory, and the lab file that points at it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,7 @@ from simulators.balances import BALANCES
 from simulators.bench import Bench
 from simulators.cable import Cable
 from simulators.consolidometer import Clay, Gauge, MeasuredClay, room_temperature_c
-from simulators.device import Device, Source
+from simulators.device import Device, Sensor, Source
 from simulators.mitutoyo import MitutoyoInterface
 from simulators.modbus import ModbusLine, Register
 
@@ -30,6 +30,7 @@ class Laboratory:
     stations: dict[str, dict[str, Any]] = field(default_factory=dict)
     tables: dict[str, dict[str, Any]] = field(default_factory=dict)
     devices: dict[str, Any] = field(default_factory=dict)
+    sensors: dict[str, Sensor] = field(default_factory=dict)
     _cables: dict[str, Cable] = field(default_factory=dict)
 
     def connect(self, name: str, device: Device, tcp: bool = False, **keys: Any) -> str:
@@ -41,6 +42,11 @@ class Laboratory:
         self.devices[name], self._cables[name] = device, self.bench.cable(port)
         self.instruments[name] = {"driver": keys["driver"], "port": port} | keys
         return name
+
+    def sensor(self, instrument: str, source: Source) -> Sensor:
+        """The source, wrapped so that `sensors[instrument]` can overload it or make it drift."""
+        self.sensors[instrument] = Sensor(source)
+        return self.sensors[instrument]
 
     def cable(self, instrument: str) -> Cable:
         return self._cables[instrument]
@@ -54,13 +60,15 @@ class Laboratory:
         stable: Callable[[float], bool] | None = None,
         **keys: Any,
     ) -> str:
-        balance = BALANCES[driver](grams, decimals, stable=stable)
-        name = self.connect(f"{station}-balance", balance, driver=driver, **keys)
+        name = f"{station}-balance"
+        balance = BALANCES[driver](self.sensor(name, grams), decimals, stable=stable)
+        self.connect(name, balance, driver=driver, **keys)
         return self._wire(station, "balance", name)
 
     def add_gauge(self, station: str, mm: Source, name: str = "", **keys: Any) -> str:
         keys = {"driver": "mitutoyo", "unit": "mm", "interval": "0.1 s"} | keys
-        name = self.connect(name or f"{station}-displacement", MitutoyoInterface(mm), **keys)
+        name = name or f"{station}-displacement"
+        self.connect(name, MitutoyoInterface(self.sensor(name, mm)), **keys)
         return self._wire(station, "displacement", name)
 
     def add_level(self, station: str, mm: Source, **keys: Any) -> str:
@@ -84,14 +92,16 @@ class Laboratory:
 
     def write_lab_file(self, path: Path, heading: str = "") -> Path:
         tables = {"instruments": self.instruments, "stations": self.stations} | self.tables
-        path.write_text(heading + tomli_w.dumps(tables), encoding="utf-8")
-        return path
+        draft = path.with_name(f".{path.name}.new")  # whoever waits for it must find it whole
+        draft.write_text(heading + tomli_w.dumps(tables), encoding="utf-8")
+        return draft.replace(path)
 
     def _module(
         self, name: str, register: Register, unit: str, keys: dict[str, Any], tcp: bool = False
     ) -> str:
         kind = {">h": "int16", ">i": "int32"}[register.format]
         usual = {"driver": "modbus", "register": 0, "type": kind, "scale": register.scale}
+        register = replace(register, source=self.sensor(name, register.source))
         line = ModbusLine({1: [register]}, tcp)
         return self.connect(name, line, tcp, **usual | {"unit": unit} | keys)
 

@@ -11,7 +11,7 @@ from pydantic import Field
 
 from daq.documents import Form, read_toml, validate
 from daq.errors import InputError
-from drivers.settings import Settings
+from drivers.settings import Settings, parameters
 
 MARGIN = 0.005  # of the range, so that noise at an end point is not outside it
 HEADING = """\
@@ -91,8 +91,12 @@ class _File(Form):
 
 
 def signal_of(settings: Settings) -> dict[str, Any]:
-    keys = {"driver": settings.driver, **settings.options}
-    return {key: value for key, value in keys.items() if key not in _NOT_THE_SIGNAL}
+    usual = parameters(settings.driver)
+    return {"driver": settings.driver} | {
+        key: value
+        for key, value in settings.options.items()
+        if key not in _NOT_THE_SIGNAL and value != usual[key].default
+    }
 
 
 def calibrations_path(lab: Path) -> Path:

@@ -43,7 +43,7 @@ def _parity(given: object) -> object:
     return {"none": "N", "even": "E", "odd": "O"}.get(str(given).lower(), given)
 
 
-def _port(text: str) -> str:
+def checked_port(text: str) -> str:
     scheme, networked, _ = (port := text.strip()).partition("://")
     if not port or not port.isprintable():
         raise InputError('name the port, as "/dev/ttyUSB0" or "COM3". `soildaq ports` lists them.')
@@ -63,7 +63,7 @@ def _port(text: str) -> str:
 
 class InstrumentForm(Form):
     driver: str
-    port: Annotated[str, AfterValidator(_port)]
+    port: Annotated[str, AfterValidator(checked_port)]
     unit: Annotated[str, AfterValidator(_unit)] | None = None
     interval_s: ElapsedS | None = Field(None, alias="interval")
     timeout_s: Annotated[TimeS, Field(le=600)] | None = Field(None, alias="timeout")

@@ -1,14 +1,22 @@
 """`soildaq simulate`."""
 
+from __future__ import annotations
+
 import contextlib
+import signal
 import time
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from daq.errors import InputError
 from tui.commands._options import DEFAULT_LAB, SET_UP, DbOption, LabOption, database_path
+
+if TYPE_CHECKING:
+    from simulators.laboratory import Laboratory
+    from simulators.mishaps import Mishap
+    from tui.simulated_operator import Specimen
 
 PANEL = SET_UP
 HEADING = "# Written by `soildaq simulate`, and true only while that runs.\n"
@@ -19,32 +27,73 @@ def command(
     db: DbOption = None,
     play: Annotated[Path | None, typer.Option(help="A measured table for oedo1 to play.")] = None,
     sockets: Annotated[bool, typer.Option("--sockets", help="Use sockets, not ptys.")] = False,
+    every_driver: Annotated[
+        bool, typer.Option("--all", help="Add an instrument for every driver, named for it.")
+    ] = False,
+    fault: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME:KIND[@FROM-UNTIL]",
+            help="Such as `oedo1-dial:unplug@30-60`, in seconds. Also silence, hang, split, echo, "
+            "overload, unstable, delay=1.5, noise=0.2, cut=0.2 and drift=0.001.",
+        ),
+    ] = None,
 ) -> None:
     """Serve simulated instruments, and write a lab file that points at them."""
     from daq.clock import SystemClock
-    from daq.exchange.tables import read_increments
     from simulators.bench import Bench
-    from simulators.consolidometer import Clay, MeasuredClay
     from simulators.laboratory import Laboratory
     from tui.simulated_operator import SimulatedOperator
 
     if lab.exists() and not lab.read_bytes().startswith(HEADING.strip().encode()):
         raise InputError(f"{lab} is a real lab file. Name another with --lab.")
-    specimens: dict[str, Clay | MeasuredClay] = {"oedo1": Clay(), "oedo2": Clay(cv_m2_per_year=1)}
-    if play is not None:
-        table = read_increments(play)[0]
-        seconds = (table.time_min * 60).tolist()
-        specimens["oedo1"] = MeasuredClay(seconds, table.deformation_mm.tolist())
     clock = SystemClock()
     with Bench(clock.monotonic_s) as bench, contextlib.suppress(KeyboardInterrupt):
         laboratory = Laboratory(bench, sockets)
-        laboratory.dial_station("oedo1", specimens["oedo1"])
-        laboratory.lvdt_station("oedo2", specimens["oedo2"])
+        specimens = _furnish(laboratory, play, every_driver)
+        mishaps = [_mishap(text, laboratory) for text in fault or ()]
+        operator = SimulatedOperator(database_path(lab, db), clock, specimens)
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the ports are removed
+        deeds = [each.follow(0.0) for each in mishaps]
+        lab.parent.mkdir(parents=True, exist_ok=True)
         laboratory.write_lab_file(lab, HEADING)
         print(f"Wrote {lab}, with the stations {', '.join(laboratory.stations)}.")
+        print(f"Instruments: {', '.join(laboratory.instruments)}.")
         print("A weight goes on 2 s after each `soildaq load`. Ctrl-C ends this.", flush=True)
-        operator = SimulatedOperator(database_path(lab, db), clock, specimens)
+        began_s = clock.monotonic_s()
         while True:
-            for deed in operator.act():
+            for deed in filter(None, deeds):
                 print(deed, flush=True)
             time.sleep(0.2)
+            elapsed_s = clock.monotonic_s() - began_s
+            deeds = [*operator.act(), *(each.follow(elapsed_s) for each in mishaps)]
+
+
+def _furnish(laboratory: Laboratory, play: Path | None, every_driver: bool) -> dict[str, Specimen]:
+    from simulators.consolidometer import Clay, MeasuredClay
+    from simulators.showroom import DRIVERS, add_example
+    from simulators.suspension import Sinker, Suspension
+
+    first: Clay | MeasuredClay = Clay()
+    if play is not None:
+        from daq.exchange.tables import read_increments
+
+        table = read_increments(play)[0]
+        first = MeasuredClay((table.time_min * 60).tolist(), table.deformation_mm.tolist())
+    second, suspension = Clay(cv_m2_per_year=1), Suspension()
+    laboratory.dial_station("oedo1", first)
+    laboratory.lvdt_station("oedo2", second)
+    laboratory.add_balance("cylinder1", Sinker(suspension))
+    laboratory.add_thermometer("cylinder1", suspension.temperature_c)
+    for name in DRIVERS if every_driver else ():
+        add_example(laboratory, name, lambda at_s: 8.125)
+    return {"oedo1": first, "oedo2": second, "cylinder1": suspension}
+
+
+def _mishap(text: str, laboratory: Laboratory) -> Mishap:
+    from simulators.mishaps import Mishap
+
+    try:
+        return Mishap.parse(text, laboratory)
+    except ValueError as error:
+        raise InputError(f"--fault {text}: {error}") from None
