@@ -181,21 +181,31 @@ def _in_units(dossiers: Sequence[Dossier], units: str) -> list[Dossier]:
 
 
 def _as_json(dossier: Dossier, units: str, database: Path) -> dict[str, Any]:
-    record: dict[str, Any] = {each.column.key: each.value for each in dossier.references()}
-    rows = readings.readings_of(dossier, database)
+    logged = {
+        name: [dict(zip(flat.columns[1:], row[1:], strict=True)) for row in flat.rows]
+        for name, flat in _readings([dossier], database).items()
+    }
     return json_in_units(dossier.result, units) | {
-        "test": record,
+        "test": {each.column.key: each.value for each in dossier.references()},
         "sheet": dossier.written,
         **(record_of(dossier.recording) if dossier.recording else {}),
-        "readings": [dict(zip(readings.COLUMNS[1:], row[1:], strict=True)) for row in rows],
+        **logged,
+    }
+
+
+def _readings(dossiers: Sequence[Dossier], database: Path) -> dict[str, Flat]:
+    return {
+        name: Flat(columns, [row for dossier in dossiers for row in rows_of(dossier, database)])
+        for name, columns, rows_of in (
+            ("readings", readings.COLUMNS, readings.readings_of),
+            ("untimed_readings", readings.UNTIMED, readings.untimed_readings_of),
+        )
     }
 
 
 def _tables(dossiers: Sequence[Dossier], units: str, database: Path) -> dict[str, Flat]:
-    tables = flat_tables(_in_units(dossiers, units))
-    if rows := [row for dossier in dossiers for row in readings.readings_of(dossier, database)]:
-        tables["readings"] = Flat(readings.COLUMNS, rows)
-    return tables
+    logged = {name: flat for name, flat in _readings(dossiers, database).items() if flat.rows}
+    return flat_tables(_in_units(dossiers, units)) | logged
 
 
 def _one_table(

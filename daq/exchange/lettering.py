@@ -1,5 +1,6 @@
 """Makes people's text fit to print."""
 
+import re
 import unicodedata
 
 
@@ -19,5 +20,11 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def power_of_ten(power: int) -> str:
-    return "10" + str(power).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+def with_powers(number: str) -> str:
+    """3.06e-08 as 3.06×10⁻⁸."""
+    raised = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+    return re.sub(r"e([+-]\d+)", lambda found: f"×10{str(int(found[1])).translate(raised)}", number)
+
+
+def to_the_minute(utc: str) -> str:
+    return utc[:16].replace("T", " ")

@@ -12,6 +12,7 @@ COLUMNS = (
     *("run", "stage", "stress_kpa", "channel", "elapsed_s", "value", "unit", "excluded"),
     *("start_height_mm", "utc", "stable", "instrument", "raw"),
 )
+UNTIMED = ("run", "channel", "utc", "value", "unit", "instrument", "raw")
 Row = tuple[Any, ...]
 Analysed = Mapping[int, tuple[Any, Any]]  # each stage's stress, and its height at the start
 
@@ -29,6 +30,23 @@ def readings_of(dossier: Dossier, database: Path) -> list[Row]:
     return list(_of_files(dossier, analysed))
 
 
+def untimed_readings_of(dossier: Dossier, database: Path) -> list[Row]:
+    """Weighings, and what a gauge read before the first time zero. A row holds `UNTIMED`."""
+    if dossier.recording is None:
+        return []
+    with Archive(database) as archive:
+        rows = archive.sql.execute(
+            f"SELECT {', '.join(UNTIMED)} FROM readings WHERE run = ? AND elapsed_s IS NULL "
+            "ORDER BY channel, utc",
+            [dossier.recording.run.name],
+        )
+        return [(*row, _on_one_line(raw)) for *row, raw in rows]
+
+
+def _on_one_line(frame: str) -> str | None:
+    return frame.replace("\r", "\\r").replace("\n", "\\n") or None
+
+
 def _stored(recording: Recording, analysed: Analysed, database: Path) -> Iterator[Row]:
     name, stages = recording.run.name, {stage.number: stage for stage in recording.stages}
     with Archive(database) as archive:
@@ -44,8 +62,7 @@ def _stored(recording: Recording, analysed: Analysed, database: Path) -> Iterato
                 excluded = any(low <= elapsed_s <= high for low, high in left_out)
                 reading = (name, number, stress_kpa, role, elapsed_s, value, unit, excluded)
                 steady = None if stable is None else bool(stable)
-                frame = raw.replace("\r", "\\r").replace("\n", "\\n") or None  # one line a reading
-                yield (*reading, height_mm, utc, steady, instrument, frame)
+                yield (*reading, height_mm, utc, steady, instrument, _on_one_line(raw))
 
 
 def _exclusions(recording: Recording, stage: int) -> list[tuple[float, float]]:

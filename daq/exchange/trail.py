@@ -5,8 +5,7 @@ from itertools import groupby
 from typing import Any
 
 from daq.clock import duration_text
-from daq.documents import key_text
-from daq.exchange.lettering import counted
+from daq.exchange.lettering import counted, to_the_minute
 from daq.recording import Amendment, Channel, Recording
 from daq.result import Cell, Column, Table, number_text
 
@@ -28,10 +27,6 @@ def _table(
 
 def _columns(**labels: str) -> list[Column]:
     return [Column(key, label) for key, label in labels.items()]
-
-
-def _minute(utc: str) -> str:
-    return utc[:16].replace("T", " ")
 
 
 def instruments(recording: Recording) -> Table:
@@ -107,7 +102,7 @@ def _is_weighing(amendment: Amendment) -> bool:
 
 def weighings(recording: Recording) -> Table:
     rows = (
-        (_minute(each.utc), _place(key), _written(value), each.who, _reason(each, recording))
+        (to_the_minute(each.utc), _place(key), _written(value), each.who, _reason(each, recording))
         for each in filter(_is_weighing, recording.amendments)
         for key, value in each.values.items()
         if value != {}  # a row that was opened for a later entry
@@ -118,7 +113,7 @@ def weighings(recording: Recording) -> Table:
 
 def overrides(recording: Recording) -> Table:
     rows = (
-        (str(each.id), _minute(each.utc), _change(each), each.who, _reason(each, recording))
+        (str(each.id), to_the_minute(each.utc), _change(each), each.who, _reason(each, recording))
         for each in recording.amendments
         if not _is_weighing(each) and each.kind not in _BOOKKEEPING
     )
@@ -139,7 +134,7 @@ def _change(amendment: Amendment) -> str:
 
 def _reason(amendment: Amendment, recording: Recording) -> str:
     undoing = (
-        f" Undone by {each.who}, {_minute(each.utc)}. {each.why}"
+        f" Undone by {each.who}, {to_the_minute(each.utc)}. {each.why}"
         for each in recording.amendments
         if each.kind == "undo" and each.values.get("amendment") == amendment.id
     )
@@ -149,7 +144,9 @@ def _reason(amendment: Amendment, recording: Recording) -> str:
 
 
 def _place(key: str) -> str:
-    return key_text([int(step) if step.isdecimal() else step for step in key.split(".")])
+    """A key in words: trial.0.wet is trial 1 wet."""
+    steps = (str(int(step) + 1) if step.isdecimal() else step for step in key.split("."))
+    return " ".join(steps).replace("_", " ")
 
 
 def _written(value: Any) -> str:
@@ -167,7 +164,7 @@ def incidents(recording: Recording, told: Sequence[str] = (), most: int = 40) ->
         if event.kind.removesuffix("_cleared") not in _TOLD_ELSEWHERE and event.message not in said
     ]
     kept = [event for n, event in enumerate(events) if n < most or event.kind == "note"]
-    rows = [(_minute(event.utc), event.message) for event in kept]
+    rows = [(to_the_minute(event.utc), event.message) for event in kept]
     if left := len(events) - len(kept):
         rows.append(("", f"{counted(left, 'more event')}: the exported workbook lists them all."))
     return _table("events", "Events and notes", _columns(utc="When (UTC)", message="Event"), rows)

@@ -6,6 +6,8 @@ from typing import Any
 from daq.exchange.ags4.fields import number_field
 from daq.exchange.dossier import Dossier
 
+_WATER_AT_20_C = 0.9982  # Mg/m³
+
 Data = Mapping[str, Any]  # a Result as JSON, in SI units
 Rows = Iterator[tuple[str, dict[str, Any]]]  # a group, and a row by its headings' short names
 
@@ -43,10 +45,11 @@ def _rounded(number: float | None, kind: str) -> str | None:
 
 def _particle_density(data: Data) -> str | None:
     """With the # that means "assumed", unless it was taken from a test."""
-    if (density := _rounded(data.get("specific_gravity"), "2DP")) is None:
+    if (gravity := data.get("specific_gravity")) is None:
         return None
-    measured = any(source["key"].endswith("specific_gravity") for source in data["sources"])
-    return density if measured else f"#{density}"
+    if any(source["key"].endswith("specific_gravity") for source in data["sources"]):
+        return number_field(gravity * _WATER_AT_20_C, "2DP")  # as that test's own LPDN row has it
+    return f"#{number_field(gravity, '2DP')}"
 
 
 def _said(data: Data, *results: tuple[str, str, str]) -> str:

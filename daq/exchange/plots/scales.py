@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from daq.exchange.lettering import power_of_ten
+from daq.exchange.lettering import with_powers
 from daq.result import Axis
 
 Array = NDArray[np.float64]
@@ -60,7 +60,7 @@ def _linear(low: float, high: float, fixed: bool, most: int, roots: bool = False
         high = every[-1] if 0 < every[-1] - high < 0.6 * step else high
     ticks = [tick for tick in every if low - step * 1e-6 <= tick <= high + step * 1e-6]
     if not 1e-3 <= max(abs(low), abs(high)) < 1e6:
-        labels = [f"{tick:.4g}" if abs(tick) > step / 2 else "0" for tick in ticks]
+        labels = [with_powers(f"{tick:.4g}") if abs(tick) > step / 2 else "0" for tick in ticks]
     else:
         decimals = len(f"{step:.12f}".rstrip("0").partition(".")[2]) if step < 1e3 else 0
         decimals = min(decimals, max(0, 1 - math.floor(math.log10(step) + 1e-9)))
@@ -88,13 +88,12 @@ def _logarithmic(low: float, high: float, fixed: bool, most: int) -> Ruling:
         if all(abs(math.log10(line[2] / other[2])) > 0.95 * decades / most for other in named):
             named.append(line)
     named.sort(key=lambda line: line[2])
-    if len(named) < 2:
+    if len(named) < 2 or decades < 0.3:
         return _linear(low, high, True, most)
     plain = all(-5 < power < 6 for _, power, _ in named)
-    labels = [f"{value:g}" if plain else _power(digit, power) for digit, power, value in named]
+    labels = [
+        f"{value:g}" if plain else with_powers(f"{digit}e{power:+}").removeprefix("1×")
+        for digit, power, value in named
+    ]
     fine = [line[2] for line in lines if line not in named] if decades < 10 else []
     return Ruling(low, high, [line[2] for line in named], labels, fine)
-
-
-def _power(digit: int, power: int) -> str:
-    return f"{'' if digit == 1 else f'{digit}×'}{power_of_ten(power)}"

@@ -51,7 +51,9 @@ def headed(title: str, *parts: Flowable, room: float = 62) -> list[Flowable]:
 
 def value_list(title: str, values: Sequence[Value], width: float) -> list[Flowable]:
     """In their order, down two columns of about equal height."""
-    shown = [value for value in values if value.column.shown]
+    shown = [
+        value for value in values if value.column.shown and (value.value is not None or value.note)
+    ]
     if not shown:
         return []
     half = (width - _GUTTER) / 2

@@ -40,9 +40,10 @@ _UNFINISHED = "This test is not finished. These results are those of the reading
 
 
 def story(dossier: Dossier, stationery: Stationery, size: float) -> list[Flowable]:
-    """`size` scales the height of the figures."""
+    """`size` scales the height of the figures. A plot of one point is not worth its room."""
     result, width = dossier.result, stationery.width
-    overall = [plot for plot in result.plots if plot.stage is None]
+    drawn = [plot for plot in result.plots if any(len(trace.x) > 1 for trace in plot.traces)]
+    overall = [plot for plot in drawn if plot.stage is None]
     parts = [
         *title_block(dossier, stationery),
         *value_list("Specimen", result.specimen, width),
@@ -58,7 +59,7 @@ def story(dossier: Dossier, stationery: Stationery, size: float) -> list[Flowabl
     parts += [*_checks(result.checks, width), *_trail(dossier, width)]
     if notes := [each for each in dict.fromkeys(result.notes) if not _AN_OVERRIDE.search(each)]:
         parts += headed("Notes", *(text(note, ITEM, "•") for note in notes))
-    staged = (plot for plot in result.plots if plot.stage is not None)
+    staged = (plot for plot in drawn if plot.stage is not None)
     for stage, plots in groupby(staged, lambda plot: plot.stage):
         parts += _stage(list(plots), _stage_figures(result, stage), stationery.height, size)
     return _signed(parts, signatures(dossier, width), stationery)

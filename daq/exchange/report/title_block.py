@@ -14,6 +14,7 @@ from reportlab.platypus import Flowable, Image, Spacer
 from daq.errors import InputError
 from daq.exchange.dossier import Dossier
 from daq.exchange.letterhead import Letterhead
+from daq.exchange.lettering import to_the_minute
 from daq.exchange.report.grids import ALL, grid
 from daq.exchange.report.typography import (
     BODY,
@@ -25,7 +26,6 @@ from daq.exchange.report.typography import (
     TINT,
     TITLE,
     text,
-    when,
     width_of,
 )
 from daq.result import Value
@@ -130,7 +130,7 @@ def reference_text(value: Value, units: Units) -> str:
         feet = f"{value.value / _FOOT_M:.2f} ft ({value.value:.2f} m)"
         return feet if units == Units.US else f"{value.value:.2f} m"
     words = str(value.value or "–")
-    return f"{when(words)} UTC" if value.column.key.endswith("_utc") else words
+    return f"{to_the_minute(words)} UTC" if value.column.key.endswith("_utc") else words
 
 
 def signatures(dossier: Dossier, width: float) -> Flowable:

@@ -1,6 +1,5 @@
 """The report's fonts, colours and paragraphs. All text enters through `text`, never as markup."""
 
-import re
 from functools import cache
 from pathlib import Path
 from xml.sax.saxutils import escape
@@ -13,7 +12,7 @@ from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.platypus import Paragraph
 
-from daq.exchange.lettering import one_line, power_of_ten, printable
+from daq.exchange.lettering import one_line, printable, with_powers
 from daq.result import Cell, Column
 
 FONT, BOLD = "DejaVuSans", "DejaVuSans-Bold"
@@ -65,10 +64,4 @@ def cell_text(column: Column, cell: Cell) -> str:
     first = cell[0] if isinstance(cell, list | tuple) and cell else cell
     if not isinstance(first, float | int):
         return words
-    words = re.sub(r"e([+-]\d+)", lambda found: f"×{power_of_ten(int(found[1]))}", words)
-    return words.replace("-", "−")
-
-
-def when(utc: str) -> str:
-    """An ISO 8601 time, to the minute."""
-    return utc[:16].replace("T", " ")
+    return with_powers(words).replace("-", "−")

@@ -23,7 +23,7 @@ def terzaghi(time_factor):
 
 
 def oedometer_test():
-    """Two increments of 0.5 mm each, with t50 = 3 min. The solids are 10 mm high, so e0 = 1."""
+    """Two increments of 0.5 mm each, with t50 = 3 min. e0 = 1, to within 0.003."""
     increments = []
     for n, stress in enumerate(("50 kPa", "100 kPa")):
         lines = (

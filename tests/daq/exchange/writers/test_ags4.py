@@ -108,8 +108,18 @@ def test_a_cutter_with_no_sample_is_a_field_test(soildaq, sheet, ags_groups):
     assert "SAMP" not in groups
 
 
+def test_a_measured_particle_density_is_not_marked_as_assumed(soildaq, sheet, ags_groups):
+    gravity = sheet("specific-gravity")
+    soildaq(
+        "export", gravity, sheet("compaction", specific_gravity={"sheet": gravity}), "-o", "g.ags"
+    )
+    groups = ags_groups("g.ags")
+    assert groups["CMPG"][0]["CMPG_PDEN"] == groups["LPDN"][0]["LPDN_PDEN"]
+
+
 def test_a_joined_grading_is_given_once(soildaq, sheet, ags_groups):
-    sieve = sheet("sieve", id="S")
+    sieves = [{"opening": "2 mm", "passing": "100 %"}, {"opening": "75 um", "passing": "90 %"}]
+    sieve = sheet("sieve", id="S", sieve=sieves)
     outcome = soildaq("export", sieve, sheet("hydrometer", id="H", sieve=sieve), "-o", "g.ags")
     groups = ags_groups("g.ags")
     assert len(groups["GRAG"]) == 1

@@ -26,7 +26,8 @@ def assert_reads_back(soildaq, run, specimen):
     for file in ("back.csv", "back.xlsx"):
         assert soildaq("export", run, "-o", file).status == 0
         refitted = soildaq("fit", file, "--json").json["increments"]
-        assert fitted(refitted) == pytest.approx(fitted(stored), rel=1e-6)
+        # Alone, an increment starts from its own first reading: one digit more of mean height.
+        assert fitted(refitted) == pytest.approx(fitted(stored), rel=2e-4)
         again = {"method": "consolidation", "id": "again", "readings": file} | specimen
         Path("again.toml").write_text(tomli_w.dumps(again))
         calculated = soildaq("calc", "again.toml", "--json").json["increments"]
@@ -50,10 +51,12 @@ def test_an_imported_runs_readings_read_back_to_the_same_results(soildaq, sheet)
 def test_a_recorded_runs_readings_read_back_with_their_exclusions(soildaq, rig, csv_rows):
     clay = Clay(cv_m2_per_year=40)
     rig.laboratory.dial_station("oedo1", clay)
+    rig.laboratory.add_gauge("oedo2", lambda at_s: 1.5)
 
     async def story():
         async with rig.recording():
             await rig.start(schedule=["15 s", "1 min"])
+            await rig.start(id="unloaded", station="oedo2")
             for stress in (100, 200):
                 await rig.submit(Load("R", stress))
                 await rig.wait(5.03)
@@ -65,7 +68,9 @@ def test_a_recorded_runs_readings_read_back_with_their_exclusions(soildaq, rig, 
     rig.clock.run(story())
     assert_reads_back(soildaq, "R", {"height": "20 mm"})
     rows = csv_rows("back.csv")
-    assert len(rows) == rig.rows("SELECT count(*) FROM readings")[0][0]
+    assert [(len(rows),)] == rig.rows("SELECT count(*) FROM readings WHERE run = 'R' AND stage > 0")
+    soildaq("export", "unloaded", "--table", "untimed_readings", "-o", "before.csv")
+    assert {(row["value"], row["unit"]) for row in csv_rows("before.csv")} == {("1.5", "mm")}
     assert len(Path("back.csv").read_text().splitlines()) == len(rows) + 1
     left_out = [float(row["elapsed_s"]) for row in rows if row["excluded"] == "true"]
     assert 8 <= min(left_out) < max(left_out) <= 12

@@ -38,7 +38,7 @@ def test_every_method_in_one_report_with_true_page_numbers(soildaq, sheet, pdf_p
         assert "Location BH1 Depth 4.50 m Sample reference 007" in pages[first]
         assert "Checked by" in pages[end - 1]
     oedometer = " ".join(pages)
-    assert "Initial void ratio 1.00" in oedometer
+    assert "Final height 19.00 mm" in oedometer
     assert "Time (min), square-root scale" in oedometer
     assert "t50 = 3.0" in oedometer or "t50 = 2.9" in oedometer
 
@@ -125,7 +125,7 @@ def test_the_trail_of_a_recorded_run(printed):
     assert "30 s, 1 min Missed The cable was out." in page
     assert "2 min Late Taken 8 s late." in page
     weighings, overrides = page.partition("Record of weighings")[2].split("Overrides")
-    assert "trial[1].wet 15.375 g bo Weighed on b1." in weighings
+    assert "trial 1 wet 15.375 g bo Weighed on b1." in weighings
     assert "15.375" not in overrides
     assert "ann By eye. Undone by cy, 2026-03-02 17:55. Wrong run" in overrides
     assert "topped up" in page
