@@ -28,8 +28,15 @@ class CircleError(InputError):
 
 def analyze_sheet(path: Path, lab: Path | None = None, database: Path | None = None) -> Result:
     """`lab` gives check limits. Runs are looked up in `database`, by default beside the sheet."""
+    return analyze_values(read_toml(path), path, lab, database)
+
+
+def analyze_values(
+    values: Mapping[str, Any], path: Path, lab: Path | None = None, database: Path | None = None
+) -> Result:
+    """The results that a sheet file at `path` would have if it held these values."""
     reach = _Reach(path.parent, database or path.parent / "soildaq.db", lab)
-    return reach.analyze_file(path, read_toml(path))
+    return reach.analyze_file(path, values)
 
 
 def analyze_recording(recording: Recording) -> Result:

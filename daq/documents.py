@@ -62,10 +62,14 @@ def validate(form: type[F], values: Mapping[str, Any], source: str, under: str =
     except ValidationError as error:
         # A misspelt key also leaves a required one missing; the misspelling is the cause.
         first = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
-        location = [*under.split("."), *first["loc"]] if under else list(first["loc"])
-        line = _line(source, location[:-1] if first["type"] == "missing" else location)
-        where = ", ".join(filter(None, [source, line, key_text(location)]))
-        raise InputError(f"{where}: {_explain(form, first)}") from None
+        raise InputError(explain(form, first, source, under)) from None
+
+
+def explain(form: type[BaseModel], error: ErrorDetails, source: str, under: str = "") -> str:
+    """One of pydantic's errors as a sentence: where, what is wrong, and the mend."""
+    location = [*under.split("."), *error["loc"]] if under else list(error["loc"])
+    line = _line(source, location[:-1] if error["type"] == "missing" else location)
+    return f"{', '.join(filter(None, [source, line, key_text(location)]))}: {_explain(form, error)}"
 
 
 def key_text(location: Sequence[int | str]) -> str:

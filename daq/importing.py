@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from daq.analysis import analyze_sheet, for_storage, parse_sheet
+from daq.analysis import analyze_values, for_storage, parse_sheet
 from daq.clock import Clock
 from daq.documents import read_toml
 from daq.methods.consolidation.sheet import ConsolidationSheet
@@ -41,10 +41,21 @@ def import_sheet(
 
     `progress` is told the readings stored, and their total.
     """
+    return import_values(read_toml(path), path, database, clock, progress, lab)
+
+
+def import_values(
+    values: Mapping[str, Any],
+    path: Path,
+    database: Path,
+    clock: Clock | None = None,
+    progress: Callable[[int, int], None] | None = None,
+    lab: Path | None = None,
+) -> Imported:
+    """As if a sheet at `path` held these values. The file need not exist."""
     check_usable(database)
-    values = read_toml(path)
     method, sheet = parse_sheet(values, str(path), database)
-    analyze_sheet(path, lab, database)  # a run is for ever, so one with no results is not stored
+    analyze_values(values, path, lab, database)  # a run is never deleted, so it must be sound
     stages: Sequence[StoredStage] = ()
     events: Sequence[tuple[str, str]] = ()
     if isinstance(sheet, ConsolidationSheet):

@@ -39,7 +39,8 @@ def _names(**sizes: float | str) -> dict[str, float | str]:
 
 # fmt: off
 LENGTH = Dimension("length", "mm", "20 mm", _names(
-    mm=1, um__micron__microns=1e-3, cm=10, m=1e3, in__inch__inches=25.4, ft__foot__feet=304.8))
+    mm=1, um__micron__microns=1e-3, cm=10, m=1e3, in__inch__inches=25.4, ft__foot__feet=304.8,
+    mil__mils__thou=0.0254))
 AREA = Dimension("area", "cm2", "27.8 cm2", _names(
     cm2=1, mm2=0.01, m2=1e4, in2="inch**2", ft2="foot**2"), "cm**2")
 VOLUME = Dimension("volume", "cm3", "944 cm3", _names(
@@ -104,6 +105,7 @@ _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _GROUPED = re.compile(  # only where the marks cannot be anything else
     r"^\s*[+-]?[1-9]\d{0,2}(?:(?:[ ']\d{3})+(?!\d|/)|(?:,\d{3})+(?=\.\d)|(?:\.\d{3})+(?=,\d))"
 )
+_MIXED = re.compile(r"\s*(\d+)[ -](\d+/\d+) ?([a-z]+\d?)\s*")  # 1 1/2 in
 _CLOCK = re.compile(r"\s*(\d{1,5}):([0-5]\d):([0-5]\d(?:\.\d+)?)\s*")
 _PARTS = re.compile(r"\s*(\d+ ?[a-z]+) ?(\d+ ?[a-z]+(?= ?\d))? ?([\d.]+ ?[a-z]+)\s*")
 
@@ -112,6 +114,8 @@ def parse_quantity(text: object, dimension: Dimension) -> float:
     """The value of text such as "0.75 in", "20,5mm" or "1/30 ft3", in the dimension's own unit."""
     if dimension is TIME and (clock := _CLOCK.fullmatch(str(text))):
         return int(clock[1]) * 3600 + int(clock[2]) * 60 + float(clock[3])
+    if mixed := _MIXED.fullmatch(str(text)):
+        return sum(parse_quantity(f"{part} {mixed[3]}", dimension) for part in mixed.groups()[:2])
     if (match := _match(text)) is None:
         raise InputError(f'{text!r} is not a number with a unit. Write "{dimension.example}".')
     number, unit = match["number"], match["unit"]

@@ -28,6 +28,8 @@ from daq.exchange.reader.workbooks import workbook_grids
 
 __all__ = ["IncrementTable", "Layout", "read_increments"]
 
+FEWEST_READINGS = 3
+
 
 @dataclass(frozen=True)
 class IncrementTable:
@@ -75,6 +77,10 @@ def _from_workbook(grids: Sequence[Grid], layout: Layout) -> list[IncrementTable
         except InputError as error:
             others = f" To read another, give {option('worksheet')}." * (len(grids) > 1)
             raise InputError(f"in worksheet {quoted(title)}, {error}{others}") from None
+    short = [t for t in found if all(len(each.time_min) < FEWEST_READINGS for each in found[t])]
+    for title in short if len(short) < len(found) else ():
+        del found[title]
+        barren[title] = "its table is too short to be an increment."
     if not found:
         title = max(barren, key=lambda each: len(barren[each]), default="")
         raise InputError(f"in worksheet {quoted(title)}, {barren.get(title, 'it is empty.')}")
@@ -102,23 +108,29 @@ def _from_grid(grid: Grid, layout: Layout) -> list[IncrementTable]:
     worksheet = Caption(stress_kpa=caption_of([grid.worksheet or ""]).stress_kpa)
     form = grid.form + (f", worksheet {quoted(grid.worksheet)}" if grid.worksheet else "")
     form += ", with the readings along rows" * across
+    if not blocks:
+        raise NoReadings("no row of times has a row of readings next to it.")
+    # A form's particulars, such as a date and a height, can look like a table of one reading.
+    longest = max(len(block.places) for block in blocks)
     tables: list[IncrementTable] = []
-    refusals: list[NoReadings] = []
+    short, passed = [], []
     for block in blocks:
+        if len(block.places) < FEWEST_READINGS <= longest:
+            short.append(f"The table on {block.where(0)} is too short to be an increment.")
+            continue
         try:
             for pair in pairs_of(block, layout):
                 pair = replace(pair, caption=pair.caption.over(worksheet))
                 tables += _increments(block, pair, form, layout)
-        except NoReadings as reason:
-            refusals.append(NoReadings(f"{reason}") if len(blocks) == 1 else _at(block, reason))
+        except InputError as reason:
+            if not isinstance(reason, NoReadings) and longest >= FEWEST_READINGS:
+                raise
+            if block is blocks[-1] and not tables:
+                raise NoReadings(str(reason)) from None
+            passed.append(f"The table from {block.where(0)} was not read: {reason}")
     if not tables:
-        raise refusals[0] if refusals else NoReadings("no row of times has readings next to it.")
-    passed = [f"A table was not read: {reason}" for reason in refusals]
-    return [replace(table, warnings=[*table.warnings, *passed]) for table in tables]
-
-
-def _at(block: Block, reason: NoReadings) -> NoReadings:
-    return NoReadings(f"from {block.where(0)}, {reason}")
+        raise NoReadings(" ".join(passed))
+    return [replace(t, notes=[*t.notes, *short], warnings=[*t.warnings, *passed]) for t in tables]
 
 
 def _increments(block: Block, pair: Pair, form: str, layout: Layout) -> Iterator[IncrementTable]:
@@ -128,12 +140,19 @@ def _increments(block: Block, pair: Pair, form: str, layout: Layout) -> Iterator
     time = f"time from {pair.time.name} {pair.times.how}; " if pair.time else ""
     how = f"Read as {form}: {time}deformation from {gauge.column.name} {gauge.how}."
     pieces = pieces_of(block, pair, sifted.rows, layout)
+    pieces = [piece for piece in pieces if not np.isnan(gauge.mm[piece.rows]).all()]
     starts = np.sort([piece.rows.min() for piece in pieces])
     owners = starts[np.maximum(np.searchsorted(starts, sifted.spoilt, side="right") - 1, 0)]
     for before, piece in zip([None, *pieces], pieces, strict=False):
         elapsed = elapsed_of(block, pair, piece.rows, _runs_on(pair, before, piece), layout)
         parted = [f"Increments are told apart by {piece.parted_by}."] if piece.parted_by else []
         spoilt = sifted.spoilt[owners == piece.rows.min()]
+        if elapsed.rebased and len(spoilt) and spoilt[0] < piece.rows.min():
+            raise InputError(
+                f"{block.where(spoilt[0])} has no time, and so nothing says when the load went "
+                "on. Mend that row, or remove it if the next one is time zero."
+            )
+        elapsed.keep(np.flatnonzero(~np.isnan(gauge.mm[elapsed.rows])))
         yield IncrementTable(
             elapsed.minutes,
             gauge.mm[elapsed.rows],
@@ -168,9 +187,13 @@ def _labelled(tables: list[IncrementTable]) -> list[IncrementTable]:
     if len(tables) == 1:
         return tables
     several_runs = len({table.run for table in tables}) > 1
-    return [
-        replace(each, label=f"{each.run} " * several_runs + (each.label or str(number)))
+    labels = [
+        f"{each.run} " * several_runs + (each.label or str(number))
         for number, each in enumerate(tables, 1)
+    ]
+    return [
+        replace(each, label=label if labels.count(label) == 1 else f"{number} ({label})")
+        for number, (each, label) in enumerate(zip(tables, labels, strict=True), 1)
     ]
 
 

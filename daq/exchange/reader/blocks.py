@@ -1,29 +1,31 @@
 """Goes down a grid once, and gathers each table in it as columns."""
 
+import re
 from array import array
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from operator import itemgetter
 
-from daq.errors import InputError, suggestion
+from daq.errors import InputError
 from daq.exchange.reader.captions import Caption, caption_of
-from daq.exchange.reader.cells import Column, Row, cell_at, is_value, quoted
+from daq.exchange.reader.cells import Column, Row, cell_at, is_load, is_value
 from daq.exchange.reader.grids import Grid
 from daq.exchange.reader.header import (
+    MOST_COLUMNS,
     Header,
-    chosen,
-    column_named,
     find_header,
-    is_wording,
     unheaded,
 )
-from daq.exchange.reader.headings import Heading, Role, heading_of
-from daq.exchange.reader.layout import Layout, NoReadings, option
+from daq.exchange.reader.headings import Role, heading_of
+from daq.exchange.reader.layout import Layout
+from daq.exchange.reader.no_table import why_no_table
 
 LONGEST_PREAMBLE = 2000  # rows
 MOST_TABLES = 1000
 _CHUNK = 20_000
-_STARTS = frozenset("0123456789+-.,")
+_STARTS, _ENDS = frozenset("0123456789+-.,"), frozenset("0123456789 m")
+_LABEL = re.compile(r"#? ?[^\W\d](?:\D|(?<=\w)\d)*")
+_NO_READING = re.compile(r"[+-]?(?:nan|inf\w*)|n/?a|null|none|err(?:or)?|#[a-z/0]+[!?]?", re.I)
 
 
 @dataclass
@@ -35,7 +37,6 @@ class Block:
     place: str
     places: "array[int]" = field(default_factory=lambda: array("I"))
     remarks: list[int] = field(default_factory=list)  # lines of text among the readings
-    headings: Sequence[Heading] = ()
 
     def having(self, role: Role) -> list[Column]:
         """The likeliest first."""
@@ -51,8 +52,7 @@ class _Table:
 
     def __init__(self, header: Header, caption: Caption, grid: Grid, first: list[str]) -> None:
         columns = [Column(n, each) for n, each in enumerate(header.headings) if each.role]
-        place = "line" if grid.delimiter else "row"
-        self.block = Block(columns, caption, place, headings=header.headings)
+        self.block = Block(columns, caption, grid.place)
         self.header, self._delimiter = header, grid.delimiter
         self._rows: list[list[str]] = []
         self.width = max(len(header.headings), 1)
@@ -60,6 +60,7 @@ class _Table:
         filled = [c for c in columns if is_value(cell_at(first, c.index))]
         self.moved = next(c.index for c in filled if c.heading.role == "deformation")
         self.time = next((c.index for c in filled if c.heading.role == "time"), self.moved)
+        self._last = max(self.time, self.moved)
 
     def add(self, line: int, cells: list[str]) -> None:
         if len(cells) != self.width:
@@ -69,11 +70,29 @@ class _Table:
         if len(self._rows) >= _CHUNK:
             self.flush()
 
-    def add_doubtful(self, rows: Sequence[Row]) -> None:
+    def is_plain_reading(self, cells: list[str]) -> bool:
+        """A quick test that nearly every row passes."""
+        if len(cells) <= self._last:
+            return False
+        time, moved = cells[self.time], cells[self.moved]
+        return time[:1] in _STARTS and moved[:1] in _STARTS and moved[-1] in _ENDS
+
+    def is_text(self, cells: list[str]) -> bool:
+        """A title or a labelled value, such as "Final height, 18.9", and not a spoilt reading."""
+        own = [cell_at(cells, index) for index in sorted({self.time, self.moved})]
+        if _is_title(own) and not any(map(_NO_READING.fullmatch, own)):
+            return True
+        label = cell_at(cells, 0) if own[0] == cell_at(cells, 0) or not own[0] else own[0]
+        if heading_of(label).caption.names_increment:
+            return True
+        return _LABEL.fullmatch(label) is not None and not _NO_READING.fullmatch(label)
+
+    def add_doubtful(self, rows: Sequence[Row], footer: bool = False) -> None:
         """A spoilt reading is kept, so that it is reported. A line of words is a remark."""
         for line, cells in rows:
             own = [cell_at(cells, index) for index in self.header.indexes("time", "deformation")]
-            if any(map(is_value, own)) or (len(own) > 1 and all(own)):
+            meant = not _is_title(own) or any(map(_NO_READING.fullmatch, own))
+            if meant and not (footer and self.is_text(cells)):
                 self.add(line, cells)
             else:
                 self.block.remarks.append(line)
@@ -86,7 +105,7 @@ class _Table:
 
     def _squared(self, line: int, cells: list[str]) -> list[str]:
         """Where commas or spaces part the cells, one too many or few shifts all the others."""
-        extra = [cell for cell in cells[self.width :] if is_value(cell)]
+        extra = any(map(is_value, cells[self.width :]))
         if extra and self._delimiter == ",":
             raise InputError(
                 f"line {line} has {len(cells)} cells under {self.width} headings. If its commas "
@@ -110,31 +129,27 @@ def find_blocks(grid: Grid, rows: Iterator[Row], layout: Layout) -> list[Block]:
     text: list[Row] = []  # the rows since the last reading
     table = None
     for line, cells in rows:
-        if table is not None and not text and len(cells) == table.width:
-            time, moved = cells[table.time], cells[table.moved]
-            if time[:1] in _STARTS and moved[:1] in _STARTS and moved[-1].isdigit():
-                table.add(line, cells)
-                continue
-        if not any(cell.strip() for cell in cells):
+        if table is not None and not text and table.is_plain_reading(cells):
+            table.add(line, cells)
+        elif not any(cell.strip() for cell in cells):
             continue
-        following = _table_for(cells, text, table, grid, layout)
-        if following is None:
-            text.append((line, cells))
-            if len(text) > LONGEST_PREAMBLE:
-                if table is None:
-                    break
-                table.add_doubtful(text)
-                text = []
-            continue
-        if following is not table:
-            tables.append(table := following)
+        elif following := _table_for(cells, text, table, grid, layout):
+            if following is not table:
+                tables.append(table := following)
             if len(tables) > MOST_TABLES:
                 raise InputError(f"it holds over {MOST_TABLES} tables. Split the file.")
-        following.add(line, cells)
-        text = []
+            following.add(line, cells)
+            text = []
+        elif len(text) < LONGEST_PREAMBLE:
+            text.append((line, cells))
+        elif table is None:
+            break
+        else:
+            table.add_doubtful([*text, (line, cells)])
+            text = []
     if table is None:
-        raise _explain(text, layout)
-    table.add_doubtful(text)
+        raise why_no_table(text, grid.place, layout)
+    table.add_doubtful(text, footer=True)
     for each in tables:
         each.flush()
     return [each.block for each in tables]
@@ -144,88 +159,34 @@ def _table_for(
     cells: list[str], text: list[Row], table: _Table | None, grid: Grid, layout: Layout
 ) -> _Table | None:
     """The table that this row is a reading of, which takes up the `text` before it."""
-    if table is not None and not text:
-        return table if table.header.holds_reading(cells) and not _is_title(cells) else None
-    if sum(map(is_value, cells[:100])) < (1 if layout.times_s else 2) and not (
-        table and table.header.holds_reading(cells)
-    ):
-        return None
-    if _is_title(cells):
+    fits = table is not None and table.header.holds_reading(cells)
+    if fits and not text:
+        return None if _is_title(cells) else table
+    fewest = 1 if layout.times_s or fits else 2
+    if sum(map(is_value, cells[:MOST_COLUMNS])) < fewest or _is_title(cells):
         return None
     header = find_header(text, cells, layout)
     if table is None:
-        if (header := header or unheaded(text, cells, layout)) is None:
-            return None
-        following = _Table(header, _caption(text[: header.first]), grid, cells)
-        following.add_doubtful(text[header.after :])
-        return following
-    if header is None and not table.header.holds_reading(cells):
+        header = header or unheaded(text, cells, layout)
+    elif header is None and fits:
+        header = replace(table.header, first=len(text), after=len(text))
+    if header is None:
         return None
-    above = text[: header.first] if header else text
-    titles = [
-        row for row in above if not is_value(cell_at(row[1], table.time)) or _is_title(row[1])
-    ]
-    caption, before = _caption(titles), table.block.caption
-    headings = header.headings if header else table.header.headings
-    if headings == table.header.headings and caption.over(before) == before:
-        following = table  # a remark, or the headings again on a new page
-        table.add_doubtful(above)
-    else:
+    above, below = text[: header.first], text[header.after :]
+    titles = [row for row in above + below if table is None or table.is_text(row[1])]
+    caption = caption_of(" ".join(each[:20]) for _, each in titles[-100:])
+    following = None
+    if table is not None:
+        before = table.block.caption
+        again = header.headings == table.header.headings and caption.over(before) == before
+        table.add_doubtful(above, footer=not again or header.first < header.after)
+        following = table if again else None  # after a remark, or on a new page
         caption = caption.over(Caption(division_mm=before.division_mm))
-        following = _Table(header or table.header, caption, grid, cells)
-        table.add_doubtful([row for row in above if row not in titles])
-        following.block.remarks += [line for line, _ in titles]
-    following.add_doubtful(text[header.after :] if header else ())
+    following = following or _Table(header, caption, grid, cells)
+    following.add_doubtful(below)
     return following
 
 
 def _is_title(cells: Sequence[str]) -> bool:
     """Such as "100 kPa", or "Time, 50 kPa, 100 kPa"."""
-    filled = [cell for cell in cells if cell.strip()]
-    bare = [cell for cell in filled if is_value(cell) and not heading_of(cell).caption.stress_kpa]
-    return not bare
-
-
-def _caption(rows: Sequence[Row]) -> Caption:
-    return caption_of(" ".join(cells[:20]) for _, cells in rows[-100:])
-
-
-def _explain(rows: Sequence[Row], layout: Layout) -> InputError:
-    """Why no table was found."""
-    if not rows:
-        return NoReadings("it is empty.")
-    counts = [sum(map(is_value, cells[:100])) for _, cells in rows]
-    first = next(
-        (n for n, count in enumerate(counts) if count >= max(min(max(counts), 2), 1)), None
-    )
-    worded = [row for row in rows[:first][-100:] if is_wording(row[1])]
-    if not worded:
-        return NoReadings(
-            f"line {rows[0][0]} has no headings, so nothing says which column is the time, if any "
-            "is. Add headings such as time_min and deformation_mm, or give --time-column, "
-            "--time-unit, --deformation-column and --deformation-unit (in a sheet, under layout)."
-        )
-    line, cells = max(reversed(worded), key=lambda row: _promise(row[1]))
-    headings = [heading_of(cell) for cell in cells]
-    for key in ("time_column", "deformation_column", "stage_column"):
-        if (wish := getattr(layout, key)) and column_named(wish, headings) is None:
-            offer = suggestion(wish, [each.text for each in headings if each.text])
-            return NoReadings(f"line {line} has no column {quoted(wish)}. {offer}")
-    roles = {each.role for each in chosen(headings, (), layout)}
-    shown = ", ".join([quoted(each.text) for each in headings if each.text][:8])
-    missing = [role for role in ("time", "deformation") if role not in roles]
-    if not missing:
-        return NoReadings(
-            f"there are no readings under the headings on line {line} ({shown}): no row has both "
-            "a time and a deformation. A workbook's formulas need saving with their results."
-        )
-    mends = " and ".join(option(f"{role}_column") for role in missing)
-    return NoReadings(
-        f"no heading on line {line} ({shown}) names the {' or the '.join(missing)}. "
-        f"If it is there under another name, give {mends}."
-    )
-
-
-def _promise(cells: Sequence[str]) -> tuple[int, int]:
-    roles = {heading_of(cell).role for cell in cells[:100]}
-    return len(roles & {"time", "deformation"}), sum(bool(cell.strip()) for cell in cells)
+    return all(is_load(cell) or not is_value(cell) for cell in cells)

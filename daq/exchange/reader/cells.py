@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from daq.exchange.reader.units import unit_named
+
 if TYPE_CHECKING:
     from daq.exchange.reader.headings import Heading
 
@@ -25,7 +27,8 @@ DATE = (
 )
 MOMENT = re.compile(
     rf"\s*(?P<date>{DATE})?[T,_ ]*"
-    r"(?:(?P<sign>-)?(?P<first>\d{1,5}):(?P<second>[0-5]?\d(?:[.,]\d+)?)"
+    r"(?:(?P<sign>-)?(?:(?P<days>\d{1,3})(?: ?d(?:ays?)?,? |[.:](?=\d\d:\d\d:)))?"
+    r"(?P<first>\d{1,5}):(?P<second>[0-5]?\d(?:[.,]\d+)?)"
     r"(?::(?P<third>[0-5]?\d(?:[.,]\d+)?))?"
     r"\s*(?:(?P<half>[ap])\.? ?m\.?|h|uhr)?\s*(?P<zone>Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?)?\s*",
     re.IGNORECASE,
@@ -34,6 +37,7 @@ NUMBER = re.compile(
     r"\s*'?(?P<number>[+\-−–]? ?(?:\d|[.,]\d)(?:[\d.,]|[ '’\xa0\u202f](?=\d{3}(?!\d)))*+"
     r"(?:[eE][+-]?\d+)?)\s*(?P<unit>[^\W\d_]{1,12}\.?|[%'\"])?\s*"
 )
+COMPOUND = re.compile(r"\s*(?:\d+ ?(?:d|h|hr|min) ?){1,2}[\d.]+ ?(?:h|min|s|sec)\s*")  # 1 h 30 min
 
 
 def is_moment(cell: str) -> bool:
@@ -43,7 +47,16 @@ def is_moment(cell: str) -> bool:
 
 
 def is_value(cell: str) -> bool:
-    return 0 < len(cell) < 60 and (NUMBER.fullmatch(cell) is not None or is_moment(cell))
+    if not 0 < len(cell) < 60:
+        return False
+    return bool(NUMBER.fullmatch(cell) or is_moment(cell) or COMPOUND.fullmatch(cell))
+
+
+def is_load(cell: str) -> bool:
+    """Such as "50 kPa", which heads readings and is not one."""
+    match = NUMBER.fullmatch(cell) if len(cell) < 60 else None
+    unit = unit_named(match["unit"]) if match and match["unit"] else None
+    return unit is not None and unit.kind == "stress"
 
 
 def cell_at(cells: Sequence[str], index: int) -> str:

@@ -19,6 +19,7 @@ LONGEST_MIN = 20 * 365 * DAY_MIN
 class Elapsed:
     rows: Rows
     minutes: Array
+    rebased: bool = False  # counted from the first row
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -35,16 +36,16 @@ def elapsed_of(block: Block, pair: Pair, rows: Rows, runs_on: bool, layout: Layo
     if kind == "clock":
         _pass_midnights(found, block, pair)
     _sort(found, block)
-    of_day = kind == "dated" or (kind == "clock" and _is_time_of_day(found.minutes, pair))
+    of_day, late = _is_time_of_day(found.minutes, pair), _starts_late(found.minutes)
     if of_day or runs_on:
-        found.notes.append("Time zero is the increment's first reading.")
-    elif late := _starts_late(found.minutes):
+        found.notes.append("Time zero is the increment's first row.")
+    elif late:
         found.warnings.append(
             f"The times start at {found.minutes[0]:,.0f} min ({block.where(found.rows[0])}), so "
             "they were counted from that reading. Check that the load went on then."
         )
     if of_day or runs_on or late:
-        found.minutes = (found.minutes - found.minutes[0]).round(9)
+        found.minutes, found.rebased = (found.minutes - found.minutes[0]).round(9), True
     if np.abs(found.minutes).max() > LONGEST_MIN:
         raise InputError(
             f"the time on {block.where(found.rows[np.abs(found.minutes).argmax()])} is over 20 "
@@ -105,6 +106,10 @@ def _sort(found: Elapsed, block: Block) -> None:
 
 def _is_time_of_day(minutes: Array, pair: Pair) -> bool:
     name = pair.time.heading.name if pair.time else ""
+    if pair.times.kind == "dated":
+        return True
+    if pair.times.kind == "elapsed":
+        return bool(words.CLOCK.search(name)) and _starts_late(minutes)  # seconds since 1970
     if minutes[0] <= 0 or (words.ELAPSED.search(name) and name != "t"):
         return False
     first_gap = minutes[min(1, len(minutes) - 1)] - minutes[0]
@@ -113,7 +118,7 @@ def _is_time_of_day(minutes: Array, pair: Pair) -> bool:
 
 def _starts_late(minutes: Array) -> bool:
     """As when they count from the start of the whole test, or from 1970."""
-    first, early = minutes[0], minutes[: 3 + 1]
+    first, early = minutes[0], minutes[:4]
     return bool(len(minutes) > 3 and first > max(10 * np.ptp(early), 0.5 * np.ptp(minutes)))
 
 

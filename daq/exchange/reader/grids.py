@@ -42,6 +42,10 @@ class Grid:
     delimiter: str | None = None
     worksheet: str | None = None
 
+    @property
+    def place(self) -> str:
+        return "line" if self.worksheet is None else "row"
+
 
 def file_bytes(path: Path) -> bytes:
     try:
@@ -71,7 +75,7 @@ def text_grid(data: bytes, layout: Layout, progress: Progress | None) -> Grid:
         sample = codecs.getincrementaldecoder(encoding.codec)(encoding.errors).decode(start)
     except UnicodeError:
         raise InputError(f"it is not {encoding.name} text. Leave the encoding out.") from None
-    if "\0" in sample[:2000].rstrip("\0"):
+    if len(re.findall("[\0-\x08\x0e-\x1f]", sample[:1000].rstrip("\0"))) > 10:
         raise InputError("it is neither text nor an .xlsx workbook. Save the readings as CSV.")
     if not sample.strip("\0 \t\r\n") and len(data) <= SAMPLE_BYTES:
         raise InputError("it is empty. Save or export it again.")
@@ -147,17 +151,17 @@ def _delimited_rows(text: io.TextIOWrapper, delimiter: str) -> Iterator[Row]:
     reader, line = csv.reader(text, delimiter=delimiter, skipinitialspace=True), 0
     try:
         for cells in reader:
-            line += 1
-            if reader.line_num == line and not (cells and cells[-1].endswith("\n")):
-                yield line, cells
+            first = line + 1
+            if reader.line_num == first and not (cells and cells[-1].endswith("\n")):
+                yield (line := first), cells
                 continue
             inside = [each[:2000] for cell in cells for each in cell.split("\n")[1:]]
             if any(_is_clean(_split(each, delimiter)) for each in inside[:20] if each):
                 raise csv.Error
-            yield line, [cell.replace("\n", " ") for cell in cells]
+            yield first, [cell.replace("\n", " ") for cell in cells]
             line = reader.line_num
     except csv.Error:
         raise InputError(
-            f'line {max(line, 1)} or the next opens a quote (") that is not closed, or has a cell '
+            f'line {line + 1} opens a quote (") that is not closed, or has a cell '
             "of over 131,072 characters. Mend that line."
         ) from None

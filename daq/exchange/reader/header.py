@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from daq.exchange.reader.cells import NUMBER, Row, cell_at, is_value
+from daq.exchange.reader.cells import Row, cell_at, is_load, is_value
 from daq.exchange.reader.headings import (
     BY_CHOICE,
     Heading,
@@ -42,7 +42,9 @@ class Header:
 
 def find_header(rows: Sequence[Row], values: Sequence[str], layout: Layout) -> Header | None:
     for last in reversed(range(max(len(rows) - _LOOK_BACK, 0), len(rows))):
-        if not is_wording(rows[last][1], layout):
+        lone = sum(bool(cell.strip()) for cell in rows[last][1]) == 1
+        titled = lone and heading_of("".join(rows[last][1])).caption.names_increment
+        if titled or not is_wording(rows[last][1], layout):
             continue
         first = last
         while first and last - first + 1 < _DEEPEST and _stacks(rows[first - 1], rows[first]):
@@ -105,20 +107,16 @@ def column_named(wish: str, headings: Sequence[Heading]) -> int | None:
 
 
 def is_wording(cells: Sequence[str], layout: Layout | None = None) -> bool:
-    """Could be headings: it has words, and no values other than the likes of "50 kPa"."""
+    """Could be headings: mostly words, or the likes of "50 kPa" and "0.01 mm"."""
     filled = [cell for cell in cells[:MOST_COLUMNS] if cell.strip()]
-    values = [cell for cell in filled if is_value(cell) and not _names_a_load(cell)]
+    values = [cell for cell in filled if is_value(cell) and not _heads(cell)]
     if layout and layout.deformation_column and filled and heading_of(filled[0]).role == "time":
         return True  # the rest may be bare loads
     return len(filled) > 2 * len(values)
 
 
-def _names_a_load(cell: str) -> bool:
-    match = NUMBER.fullmatch(cell)
-    if match is None or not match["unit"]:
-        return False
-    unit = unit_named(match["unit"])
-    return unit is not None and (unit.kind == "stress" or unit_named(cell) is not None)
+def _heads(cell: str) -> bool:
+    return is_load(cell) or unit_named(cell) is not None
 
 
 def _is_complete(header: Header, layout: Layout) -> bool:

@@ -186,7 +186,9 @@ def _time_rank(name: str) -> int:
 
 def _deformation_rank(name: str, unit: Unit | None) -> int:
     moves = words.MOVEMENT.search(name)
-    if words.NOT_DEFORMATION.search(re.sub(r"\bload (?=step|stage|incr)|\bno \d", "", name)):
+    if words.NOT_DEFORMATION.search(re.sub(r"\b(?:no|nr) \d", "", name)):
+        return 0
+    if unit is None and not moves and re.search(r"\b(?:load|force|stress)\b", name):
         return 0
     if words.STRAIN.search(name) or (unit and unit.kind == "strain"):
         percent_done = re.search(r"consolidation|adensamento", name)
@@ -195,4 +197,4 @@ def _deformation_rank(name: str, unit: Unit | None) -> int:
         return BY_NAME + bool(words.PREFERRED.search(name))
     if words.GAUGE.search(name):
         return BY_HINT + bool(words.PREFERRED.search(name))
-    return BY_HINT if words.HEIGHT.search(name) else BY_UNIT
+    return BY_HINT if words.HEIGHT.search(name) or words.SYMBOL.fullmatch(name) else BY_UNIT

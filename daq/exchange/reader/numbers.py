@@ -71,7 +71,8 @@ def _chunk(chunk: str, mark: str, sizes: Sizes) -> Array:
     size = sizes("")
     if size is not None and "_" not in chunk and not (thousands and thousands in chunk):
         with contextlib.suppress(ValueError), np.errstate(over="ignore"):
-            return np.fromiter(map(float, chunk.replace(",", ".").split("\n")), float) * size
+            plain: Array = np.fromiter(map(float, chunk.replace(",", ".").split("\n")), float)
+            return plain * size
     return np.fromiter((number_of(cell, mark, sizes) for cell in chunk.split("\n")), float)
 
 

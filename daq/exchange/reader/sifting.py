@@ -21,7 +21,10 @@ _YES = ("true", "1", "yes", "y", "x")
 
 @dataclass(frozen=True)
 class Sifted:
-    """`rows` are the readings, oldest first, and `spoilt` those that were meant to be."""
+    """`rows` have a time, and are oldest first. `spoilt` ones lack a time or a deformation.
+
+    A row with only a time stays for now, since it may be the one that says when the load went on.
+    """
 
     rows: Rows
     spoilt: Rows
@@ -44,6 +47,8 @@ def sift(block: Block, pair: Pair) -> Sifted:
     rows, spoilt = np.flatnonzero(sound), np.flatnonzero(wanted & ~sound)
     if len(spoilt):
         spoilt = _worth_telling(block, pair, rows, spoilt)
+    if len(rows):
+        rows = np.flatnonzero(wanted & ~np.isnan(pair.times.minutes))
     steps = np.diff(pair.times.minutes[rows])
     if (steps < 0).sum() > 2 * (steps > 0).sum():
         rows = rows[::-1]
@@ -117,7 +122,7 @@ def _triaxial(block: Block, pair: Pair, rows: Rows) -> list[str]:
     """GDSLAB writes the same layout for every apparatus."""
     for column in block.having("cell_pressure"):
         if np.nan_to_num(numbers_of(column, EITHER, lambda _: 1.0)).any() and len(rows):
-            moved_mm = np.ptp(pair.gauge.mm[rows])
+            moved_mm = np.nanmax(pair.gauge.mm) - np.nanmin(pair.gauge.mm)
             if moved_mm < STILL_MM:
                 raise NoReadings(
                     f"it is a triaxial test ({column.name}), and {pair.gauge.column.name} moves "

@@ -39,21 +39,17 @@ def pieces_of(block: Block, pair: Pair, rows: Rows, layout: Layout) -> list[Piec
     minutes, key = pair.times.minutes, runs * len(stage_names) + stages
     pieces = []
     for group in _grouped(rows, key):
-        parts, by = [group], stage_column.name if stage_column else None
-        if stage_column is None and stress is not None and stress_column is not None:
-            parts, by = _at_steps(group, stress, stress_column), stress_column.name
+        run = run_names[runs[group[0]]] if len(runs) > 1 else ""
+        stage = stage_names[stages[group[0]]] if len(stages) > 1 else ""
+        parts = _at_restarts(group, minutes, pair.times.kind) if pair.time else [group]
+        by = stage_column.name if stage_column and len(parts) == 1 else "its time starting again"
+        # A stage that is only called "Loading" may hold several loads.
+        if stress is not None and stress_column and not any(map(str.isdigit, stage)):
+            steps = [each for part in parts for each in _at_steps(part, stress, stress_column)]
+            parts, by = steps, stress_column.name if len(steps) > len(parts) else by
         for part in parts:
-            again = _at_restarts(part, minutes, pair.times.kind) if pair.time else [part]
-            pieces += [
-                Piece(
-                    each,
-                    run_names[runs[each[0]]] or None if len(runs) > 1 else None,
-                    stage_names[stages[each[0]]] or None if len(stages) > 1 else None,
-                    _typical(stress[each]) if stress is not None and in_kpa else None,
-                    "its time starting again" if len(again) > 1 else by,
-                )
-                for each in again
-            ]
+            stress_kpa = _typical(stress[part]) if stress is not None and in_kpa else None
+            pieces.append(Piece(part, run or None, stage or None, stress_kpa, by))
         if len(pieces) > MOST_INCREMENTS:
             raise InputError(
                 f"it falls into over {MOST_INCREMENTS} increments. Check {option('stage_column')}."

@@ -12,7 +12,15 @@ import numpy as np
 
 from daq.errors import InputError
 from daq.exchange.reader import vocabulary as words
-from daq.exchange.reader.cells import MOMENT, Array, Column, filled_down, is_moment, quoted
+from daq.exchange.reader.cells import (
+    COMPOUND,
+    MOMENT,
+    Array,
+    Column,
+    filled_down,
+    is_moment,
+    quoted,
+)
 from daq.exchange.reader.dates import ORDER_NAMES, days_of, stated_order
 from daq.exchange.reader.layout import Layout, option
 from daq.exchange.reader.numbers import decimal_mark, numbers_of, typed_units
@@ -49,6 +57,17 @@ def has_unit(column: Column, layout: Layout) -> bool:
     return bool(column.heading.unit or layout.time_unit or typed_units(column))
 
 
+def _serial_unit(column: Column) -> Unit | None:
+    """A date as a number: a spreadsheet's days since 1900, or seconds since 1970."""
+    if words.CLOCK.search(column.heading.name):
+        if all(re.fullmatch(r"[2-6]\d{4}(?:[.,]\d+)?", cell) for cell in column.sample):
+            days = {int(cell[:5]) for cell in column.sample}  # several readings to a day
+            return unit_named("days") if len(days) <= len(column.sample) / 2 else None
+        if all(re.fullmatch(r"[12]\d{9}(?:[.,]\d+)?", cell) for cell in column.sample):
+            return unit_named("s")
+    return None
+
+
 def read_times(
     column: Column, dates: Column | None, small: Sequence[Column], layout: Layout
 ) -> Times:
@@ -57,8 +76,9 @@ def read_times(
     if content_of(column) != "numbers":
         return _moments(column, dates, unit, layout)
     typed = typed_units(column)
-    if unit is not None and unit.kind != "time":
-        unit = None
+    if unit is None or unit.kind != "time":
+        unit = _serial_unit(column)
+    typed |= {"min" for cell in column.sample if COMPOUND.fullmatch(cell)}
     if unit is None and not any(_minutes_in(each) for each in typed):
         raise InputError(
             f"{column.name} has no unit of time. Put it in the heading, or give "
@@ -70,7 +90,7 @@ def read_times(
     if np.isnan(minutes).any():
         _read_compounds(column, minutes)
     how = f"in {unit.name}" if unit and not typed else "in the units typed with it"
-    overruled = stated and unit and stated.size != unit.size
+    overruled = stated and stated.kind == "time" and unit and stated.size != unit.size
     warnings = [f"{column.name} was read in {unit.name}, as asked."] if overruled and unit else []
     return Times(minutes, "elapsed", how + ", with decimal commas" * (mark == ","), warnings)
 
@@ -83,7 +103,7 @@ def _minutes_in(name: str) -> float | None:
 def _read_compounds(column: Column, minutes: Array) -> None:
     """Such as "1 h 30 min", or a lone 0:00:15 among numbers."""
     for row, cell in enumerate(column.cells()):
-        if math.isnan(minutes[row]) and re.match(r"\s*\d+(?: ?[a-z]+ ?|:)\d", cell):
+        if math.isnan(minutes[row]) and (":" in cell or COMPOUND.fullmatch(cell)):
             with contextlib.suppress(InputError):
                 minutes[row] = parse_quantity(cell, TIME) / 60
 
@@ -100,6 +120,11 @@ def _moments(column: Column, dates: Column | None, unit: Unit | None, layout: La
         seconds.append(_seconds(match, pair_s) if match else 0 if cell == "0" else math.nan)
         codes.append(known.setdefault(match["date"] or "", len(known)) if match else 0)
     minutes, index, texts = np.array(seconds) / 60, np.array(codes), list(known)
+    if pair_s == 1 and 0 < minutes[0] <= np.nanmax(minutes) < 60 and (np.diff(minutes) < -30).any():
+        raise InputError(
+            f"the times under {column.name}, such as {quoted(column.sample[0])}, have lost their "
+            "hours. Format them as h:mm:ss in the spreadsheet, and save it again."
+        )
     if dates is not None and _starts_at_zero(minutes):
         dates = None
     if dates is not None:
@@ -122,12 +147,13 @@ def _starts_at_zero(minutes: Array) -> bool:
 
 
 def _seconds(match: re.Match[str], pair_s: float) -> float:
-    date, sign, first, second, third, half, zone = match.groups()
+    date, sign, days, first, second, third, half, zone = match.groups()
     if first is None:
         return 0.0 if date else math.nan  # a spreadsheet leaves the time off at midnight
     hours = int(first) if half is None else int(first) % 12 + 12 * (half in "pP")
     seconds = hours * 60 + float(second.replace(",", "."))
     seconds = seconds * pair_s if third is None else seconds * 60 + float(third.replace(",", "."))
+    seconds += int(days or 0) * DAY_MIN * 60
     if zone and zone[0] in "+-":
         digits = zone[1:].replace(":", "")
         seconds -= int(f"{zone[0]}1") * (int(digits[:2]) * 3600 + int(digits[2:] or 0) * 60)
@@ -142,7 +168,9 @@ def _pair_size_s(column: Column, unit: Unit | None, dated: bool) -> float:
         in_minutes = unit.name.startswith("m") if unit.kind == "clock" else unit.size <= 60
         return 1.0 if in_minutes else 60.0
     of_day = dated or words.CLOCK.search(column.heading.name) or any(m["half"] for m in pairs)
-    if not pairs or of_day:
+    firsts = [int(each["first"]) for each in pairs if each["second"].isdecimal()]
+    working_day = len(firsts) == len(moments) and firsts[0] >= 6 and max(firsts) < 24
+    if not pairs or of_day or working_day:
         return 60.0
     stopwatch = len(pairs) < len(moments) and moments[: len(pairs)] == pairs
     if stopwatch or any(not each["second"].isdecimal() for each in pairs):

@@ -44,8 +44,9 @@ NOT_DEFORMATION = _words(
     "radial* horizontal* lateral* shear local chamber machine apparatus frame correction "
     "korrektur diameter durchmesser diametre diametro dia depth tiefe profondeur profundidad* "
     "diepte head level rate velocity speed volum* temp* pore pressure solids voids drainage path "
-    "initial final sqrt log no nr num number numero nummer n id count index status load force"
+    "initial final sqrt log no nr num number numero nummer n id count index status"
 )
+SYMBOL = _words("s d w u z r")
 PREFERRED = _words(
     "corrected korrigiert* corrig* corregid* gecorrigeerd* net cumulative cum total gesamt* "
     "cumul* acumulad* totale mean average avg mittel* moyen* promedio media gemiddeld*"
