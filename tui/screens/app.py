@@ -1,85 +1,118 @@
-"""The live screen: every station, and the schedule and plot of the one that is chosen."""
+"""The two apps: the live screens of a laboratory, and the replay of one run."""
 
 from collections.abc import Callable
+from functools import partial
+from pathlib import Path
 from typing import ClassVar
 
-import numpy as np
-from textual.app import App, ComposeResult
-from textual.binding import BindingType
-from textual.containers import Horizontal
-from textual.widgets import DataTable, Footer, Static
-from textual_plot import HiResMode, PlotWidget
+from textual.binding import Binding, BindingType
 
-from daq.clock import duration_text
 from daq.control import Control
-from daq.store.archive import Archive
-from daq.store.status import RunStatus, read_status
+from daq.recorder.launch import ensure_recorder
+from daq.store.status import RunStatus
 from tui.render import plain
-from tui.status_text import next_text, stage_text, value_text
+from tui.screens.alarms import AlarmScreen
+from tui.screens.dialogs import Pick
+from tui.screens.live import LiveFrame, LiveShell
+from tui.screens.overview import Overview
+from tui.screens.replay_screen import ReplayScreen
+from tui.screens.run_dialogs import KeyDialog
+from tui.screens.shell import Shell
+from tui.screens.widgets.rows import Heading
 
 
-class SoildaqApp(App[None]):
-    CSS_PATH = "app.tcss"
-    BINDINGS: ClassVar[list[BindingType]] = [("q", "quit", "Quit (recording goes on)")]
+class SoildaqApp(LiveShell):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("k", "key", "Key in", tooltip="Key in a reading that you took by eye"),
+        Binding("a", "alarms", "Alarms", tooltip="Read and acknowledge the alarms"),
+        Binding("S", "record", "Start the recorder, if it has stopped", show=False),
+    ]
 
     def __init__(self, control: Control) -> None:
-        super().__init__()
-        self.control = control
+        super().__init__(control)
         self._finished: Callable[[], bool] = lambda: False
 
     def run_until(self, finished: Callable[[], bool]) -> None:
         self._finished = finished
         self.run()
 
-    def compose(self) -> ComposeResult:
-        yield Static(id="recorder")
-        yield DataTable[object](id="stations", cursor_type="row")
-        with Horizontal():
-            yield Static(id="schedule")
-            yield PlotWidget()
-        yield Footer()
-
     def on_mount(self) -> None:
-        self.query_one(DataTable).add_columns("Station", "Run", "Stage", "Latest", "Next reading")
-        self.set_interval(0.5, self._update)
-        self._update()
+        self.push_screen(Overview())
+        self.run_worker(self.keep_looking, exit_on_error=False)  # type: ignore[arg-type]
 
-    def _update(self) -> None:
+    def update_frame(self) -> None:
         if self._finished():
             self.exit()
-        if not self.control.database.exists():
-            self.query_one("#recorder", Static).update("Nothing has been recorded yet.")
-            return
-        with Archive(self.control.database) as archive:
-            status = read_status(archive, self.control.clock)
-            state = "Recording" if status.recorder_running else "THE RECORDER IS NOT RUNNING"
-            self.query_one("#recorder", Static).update(state)
-            table = self.query_one(DataTable)
-            chosen = min(table.cursor_row, len(status.runs) - 1)
-            table.clear()
-            for each in status.runs:
-                latest = ", ".join(value_text(latest) for latest in each.latest)
-                cells = each.run.station, each.run.name, stage_text(each), latest, next_text(each)
-                table.add_row(*(plain(cell or "") for cell in cells))
-            if status.runs:
-                table.move_cursor(row=chosen)
-                self._show_run(archive, status.runs[chosen])
+        super().update_frame()
 
-    def _show_run(self, archive: Archive, status: RunStatus) -> None:
-        plot = self.query_one(PlotWidget)
-        plot.clear()
-        lines = [
-            f"{duration_text(slot.due_s):>7} {slot.status:8}"
-            + ("" if slot.value is None else f"{slot.value:.3f}")
-            for slot in (status.stage.slots if status.stage else ())
-        ]
-        self.query_one("#schedule", Static).update(plain("\n".join(lines)))
-        if status.stage and status.run.plan:
-            key = status.stage.number, status.run.plan.role
-            series = archive.recording(status.run.name).series.get(key)
-            if series and (after := series.elapsed_s > 0).sum() > 1:
-                moved = -np.abs(series.value[after] - series.value[0])
-                plot.plot(
-                    np.log10(series.elapsed_s[after] / 60), moved, hires_mode=HiResMode.BRAILLE
-                )
-                plot.set_xlabel("log10 of minutes")
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if action == "key":
+            return bool(self._to_key())
+        if action == "alarms":
+            return bool(self.lab.status.alarms) and not isinstance(self.screen, AlarmScreen)
+        return action != "record" or self.lab.unrecorded
+
+    def action_key(self) -> None:
+        """If a cylinder is due while another run is chosen, it asks which is meant."""
+        runs = {each.run.name: each for each in self._to_key()}
+
+        def ask(name: str) -> None:
+            self.push_screen(KeyDialog(self.control, runs[name]))
+
+        if len(runs) == 1:
+            ask(*runs)
+        else:
+            prompts = self.lab.prompts
+            rows = [(name, [name, prompts[name].text if name in prompts else ""]) for name in runs]
+            self.push_screen(
+                Pick("Key in a reading", "", [Heading("Run"), Heading("", 0)], rows, ask)
+            )
+
+    def action_alarms(self) -> None:
+        self.push_screen(AlarmScreen())
+
+    def action_record(self) -> None:
+        start = partial(ensure_recorder, self.control.lab, self.control.database)
+        self.attempt(start, lambda _: self.say("The recorder is running, and the runs carry on."))
+
+    async def action_quit(self) -> None:
+        self.exit(message=plain(self.farewell()))
+
+    def farewell(self) -> str:
+        if self.lab.unrecorded:
+            return (
+                "THE RECORDER IS NOT RUNNING, so the open runs are not being logged. Open these "
+                "screens again and press S, or run `soildaq record`."
+            )
+        by_eye = [e.run.name for e in self.lab.status.runs if e.next_slot and self.lab.is_keyed(e)]
+        if self.lab.seen and not self.lab.status.recorder_running:
+            return "Nothing is being recorded. Everything that was entered is stored."
+        unprompted = f" No bell will ring for the readings of {', '.join(by_eye)}." * bool(by_eye)
+        return f"Recording goes on. `soildaq tui` opens these screens again.{unprompted}"
+
+    def _to_key(self) -> list[RunStatus]:
+        due = [name for name, prompt in self.pressing_prompts() if prompt.action == "read"]
+        chosen = self.lab.run(self.screen.chosen()) if isinstance(self.screen, LiveFrame) else None
+        runs = [each for name in due if (each := self.lab.run(name))]
+        if (
+            chosen
+            and chosen.run.plan
+            and chosen not in runs
+            and (not runs or self.lab.is_keyed(chosen))
+        ):
+            runs.append(chosen)
+        return runs
+
+
+class ReplayApp(Shell):
+    def __init__(self, database: Path, run_name: str, speed: float = 1.0) -> None:
+        super().__init__()
+        self._replay = partial(ReplayScreen, database, run_name, speed)
+
+    def on_mount(self) -> None:
+        self.push_screen(self._replay())
+
+
+def replay(database: Path, run_name: str, speed: float = 1.0) -> None:
+    """Needs no lab file or instrument, and writes nothing."""
+    ReplayApp(database, run_name, speed).run()

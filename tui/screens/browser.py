@@ -1,0 +1,154 @@
+"""Finds stored runs, to open, replay, compare, report or export them."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.widgets import Input
+
+from daq.importing import import_sheet
+from daq.store.archive import Archive
+from daq.store.search import Found, search_runs
+from tui.screens.compare import compare
+from tui.screens.delivery import delivery_dialog
+from tui.screens.dialogs import Ask, Question
+from tui.screens.live import LiveFrame
+from tui.screens.opening import open_run
+from tui.screens.replay_screen import ReplayScreen
+from tui.screens.themes import Words
+from tui.screens.widgets.rows import Heading, Rows
+
+
+class BrowserScreen(LiveFrame):
+    ABOUT = (
+        "Every stored run, the newest first. Each word that you search for must be part of a "
+        "run's name, sample, method, station, state or date (2026-03 finds that month). Mark "
+        "several runs to compare them, or to put them in one report."
+    )
+    AUTO_FOCUS = "Rows"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("slash", "search", "Search"),
+        Binding("enter", "open", "Open", priority=True),
+        Binding("space", "mark", "Mark", tooltip="Mark or unmark the run"),
+        Binding("r", "replay", "Replay"),
+        Binding("c", "compare", "Compare", tooltip="Overlay the marked runs"),
+        Binding("x", "deliver", "Report", tooltip="Report on or export the marked runs"),
+        Binding("i", "import", "Import", tooltip="Store a filled-in sheet as a run"),
+        Binding("down", "leave_search", "To the list"),
+    ]
+
+    def __init__(self) -> None:
+        super().__init__("Stored runs")
+        hint = "Press / to search by name, sample, method or date"
+        self._search = Input(placeholder=hint, compact=True, id="search")
+        self.rows = Rows(
+            Heading(" "),
+            Heading("Run", 14),
+            Heading("Date"),
+            Heading("Method", 13),
+            Heading("Station", 7, from_width=100),
+            Heading("State"),
+            Heading("Sample", 6),
+            id="list",
+        )
+        self._found: dict[str, Found] = {}
+        self.marked: list[str] = []
+
+    def body(self) -> ComposeResult:
+        yield from (self._search, self.rows)
+
+    def chosen(self) -> str | None:
+        return self.rows.key
+
+    def on_screen_resume(self) -> None:
+        self._find()
+
+    def on_input_changed(self) -> None:
+        self._find()
+
+    def on_rows_chosen(self) -> None:
+        self.action_open()
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if action == "leave_search":
+            return self._search.has_focus
+        return action in ("search", "import", "back") or self.rows.key is not None
+
+    def action_search(self) -> None:
+        self.set_focus(self._search)
+
+    def action_leave_search(self) -> None:
+        self.set_focus(self.rows)
+
+    def action_back(self) -> None:
+        if self._search.has_focus:
+            self.action_leave_search()
+        else:
+            super().action_back()
+
+    def action_open(self) -> None:
+        self.action_leave_search()
+        open_run(self.shell, self._found[self.rows.key or ""].run)
+
+    def action_mark(self) -> None:
+        name = self.rows.key or ""
+        (self.marked.remove if name in self.marked else self.marked.append)(name)
+        self._list()
+        self.rows.action_move(1)
+
+    def action_replay(self) -> None:
+        self.app.push_screen(ReplayScreen(self.control.database, self.rows.key or ""))
+
+    def action_compare(self) -> None:
+        compare(self.shell, self.marked or [self.rows.key or ""])
+
+    def action_deliver(self) -> None:
+        self.app.push_screen(delivery_dialog(self.shell, self.marked or [self.rows.key or ""]))
+
+    def action_import(self) -> None:
+        control = self.control
+
+        def prepare(file: str) -> Callable[[], str]:
+            path = Path(file.strip("'\""))  # a file dropped on a terminal comes in quotes
+            store = partial(import_sheet, path.expanduser(), control.database, control.clock)
+            return lambda: store(lab=control.lab).message
+
+        about = f"A filled-in sheet, and the files that it names. This folder is {Path.cwd()}."
+        question = Question("Sheet", hint="old-tests/BH1.toml")
+        self.app.push_screen(Ask("Import", about, [question], "Import", prepare))
+
+    def _find(self) -> None:
+        text, database = self._search.value, self.control.database
+
+        def search() -> list[Found]:
+            if not database.exists():
+                return []
+            with Archive(database) as archive:
+                return search_runs(archive, text)
+
+        self.shell.attempt(search, partial(self._arrived, text), owner=self)
+
+    def _arrived(self, text: str, found: list[Found]) -> None:
+        if text == self._search.value:
+            self._found = {each.run.name: each for each in reversed(found)}
+            self.rows.empty = "No run matches." if text else "Nothing has been stored yet."
+            self._list()
+
+    def _list(self) -> None:
+        self.rows.show([(name, self._cells(each)) for name, each in self._found.items()])
+        self.rows.refresh()
+        self.heading = f"Stored runs: {len(self._found)}"
+        self.heading += f", {len(self.marked)} marked" if self.marked else ""
+        self.bring_up_to_date()
+
+    def _cells(self, found: Found) -> list[Words]:
+        run = found.run
+        return [
+            ("✓" if run.name in self.marked else "", "key"),
+            *((run.name, "strong"), found.date, run.method, run.station or ""),
+            (found.state, "good" if found.state == "open" else "quiet"),
+            found.sample,
+        ]

@@ -1,0 +1,115 @@
+"""Starts a test of any method from its form."""
+
+import contextlib
+import tomllib
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from daq.analysis import parse_sheet
+from daq.capture.session import open_capture
+from daq.control import Control
+from daq.errors import InputError
+from daq.importing import import_values
+from daq.methods import method_named, method_names
+from daq.sheets import AnyMethod
+from tui.screens.dialogs import Pick
+from tui.screens.forms.draft import Draft
+from tui.screens.forms.screen import FormScreen
+from tui.screens.laboratory import Laboratory
+from tui.screens.live import LiveShell
+from tui.screens.opening import open_run
+from tui.screens.themes import Words
+from tui.screens.widgets.rows import Heading
+
+BY_EYE, NO_BALANCE, ON_PAPER = (
+    "none: timed, read by eye",
+    "none: values typed in",
+    "none: done on paper",
+)
+SOURCE = "The form"
+
+
+def choose_method(shell: LiveShell, station: str) -> None:
+    """The tests that are timed come first."""
+
+    def read() -> Callable[[], Pick]:
+        methods = sorted(map(method_named, method_names()), key=_rank)
+        rows: list[tuple[str, list[Words]]] = [
+            (m.name, [m.name.replace("-", " ").capitalize(), (m.title, "quiet")]) for m in methods
+        ]
+        title = f"New test on {station}" if station else "New test"
+        headings = Heading("Test"), Heading("", 8)
+        return partial(Pick, title, "", headings, rows, partial(_open_form, shell, station))
+
+    shell.open_when_read(read)
+
+
+def _rank(method: AnyMethod) -> tuple[int, bool, str]:
+    way = 0 if method.plan else 1 if method.procedure else 2
+    return way, method.procedure is not None, method.name
+
+
+def _open_form(shell: LiveShell, station: str, name: str) -> None:
+    def read() -> Callable[[], FormScreen]:
+        method = method_named(name)
+        places = _places(method, shell.lab)
+        hidden = ("method", "limits", *(() if places else ("station",)))
+        draft = Draft(method.sheet, method.template, {"method": name}, hidden)
+        if places:
+            draft.texts["station"] = station if station in places else places[0]
+        return partial(_form, shell, method, draft, places)
+
+    shell.open_when_read(read)
+
+
+def _places(method: AnyMethod, lab: Laboratory) -> list[str]:
+    """Where the test can be run, the likeliest first."""
+    stations = lab.stations or {}
+    if method.plan is None:
+        balances = [name for name, wired in stations.items() if "balance" in wired]
+        free = lab.free_stations()
+        balances.sort(key=lambda name: (name not in free, len(stations[name])))
+        return [*balances, NO_BALANCE] if method.procedure else []
+    role = ""
+    with contextlib.suppress(InputError):
+        role = method.plan(parse_sheet(tomllib.loads(method.template), SOURCE)[1]).role
+    suited = [name for name in lab.free_stations() if role in stations[name]]
+    others = [name for name in lab.free_stations() if name not in suited]
+    return [*suited, BY_EYE, *others, NO_BALANCE if method.procedure else ON_PAPER]
+
+
+def _form(shell: LiveShell, method: AnyMethod, draft: Draft, places: list[str]) -> FormScreen:
+    def guided() -> bool:
+        timed = method.plan is not None and draft.texts.get("station") != NO_BALANCE
+        return method.procedure is not None and not timed
+
+    def submit(form: FormScreen) -> None:
+        values, control = draft.values()[0], shell.control
+        place, name = values.get("station"), str(values["id"]).strip()
+        if place in (BY_EYE, NO_BALANCE, ON_PAPER):
+            del values["station"]
+        work: Callable[[], str] = partial(control.start, values, SOURCE, keyed=True)
+        if guided():
+            work = partial(_begin_weighing, control, values)
+        elif method.plan is None or place == ON_PAPER:
+            work = partial(_store, control, values)
+        form.carry_out(
+            work, lambda: shell.attempt(partial(control.run, name), partial(open_run, shell))
+        )
+
+    verb = "Start the test" if places else "Calculate and store"
+    form = FormScreen(f"New test: {method.title}", draft, verb, submit, {"station": places})
+    form.may_lack = guided
+    return form
+
+
+def _begin_weighing(control: Control, values: Mapping[str, Any]) -> str:
+    open_capture(control, values, SOURCE)
+    return f"Started {values['id']}."
+
+
+def _store(control: Control, values: Mapping[str, Any]) -> str:
+    place = control.database, control.clock
+    return import_values(values, Path(SOURCE.lower()), *place, lab=control.lab).message

@@ -1,0 +1,200 @@
+"""Every station at a glance, with the plots of the one that is chosen."""
+
+import time
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.content import Content
+
+from daq.store.status import RunStatus
+from tui.screens import wording
+from tui.screens.browser import BrowserScreen
+from tui.screens.doctor import DoctorScreen
+from tui.screens.forms.starting import choose_method
+from tui.screens.opening import open_run
+from tui.screens.oven import EquipmentScreen, OvenScreen
+from tui.screens.plotting.view import PlotView
+from tui.screens.run_actions import RunActions
+from tui.screens.run_feed import Picture, RunFeed
+from tui.screens.run_pages import begun_stages, plots_of
+from tui.screens.themes import Words, line, lines
+from tui.screens.widgets.bars import Line, pressing
+from tui.screens.widgets.rows import Heading, Rows
+from tui.status_text import clock_text, next_text, stage_text
+
+_SETTLE_S = 0.25  # a run is not read while the cursor is only passing over it
+_LEAST_PLOT_ROWS = 9
+
+
+class Overview(RunActions):
+    ABOUT = (
+        "Every station, and every test that is open. The keys act on the row marked ▌. Readings "
+        "are taken by the recorder, a program of its own, so closing these screens stops nothing. "
+        "STALE means that a value is old. ▲ is an alarm that nobody has acknowledged."
+    )
+    AUTO_FOCUS = "Rows"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter", "open", "Open", tooltip="Open the run, or start one on a free station"),
+        Binding("n", "new", "New test", tooltip="Start a test of any kind"),
+        Binding("b", "browse", "Browse", tooltip="Search the stored runs"),
+        Binding("o", "oven", "Oven", tooltip="What is in the oven, and since when"),
+        Binding("e", "equipment", "Equipment", tooltip="Containers and their tares"),
+        Binding("d", "doctor", "Go home?", tooltip="Check that all is safe for the night"),
+    ]
+
+    def __init__(self) -> None:
+        super().__init__("Stations")
+        self.stations = Rows(
+            Heading("Station", least=7),
+            Heading("Run", least=8),
+            Heading("Stage", least=9),
+            Heading("Elapsed", right=True, from_width=110),
+            Heading("Value", right=True),
+            Heading("Temp.", right=True, from_width=120),
+            Heading("Next reading", least=10),
+            Heading("Progress", least=5),
+            Heading("Health"),
+            Heading("Forecast", least=8, from_width=130),
+            id="stations",
+        )
+        self._detail, self._welcome = Line(id="detail"), Line(id="welcome")
+        self._plots = PlotView(id="preview")
+        self._feed = RunFeed(self, self.control.database, self._preview)
+        self._runs: dict[str, RunStatus] = {}
+        self._previewed: str | None = None
+        self._moved_s = 0.0
+
+    def body(self) -> ComposeResult:
+        yield from (self.stations, self._welcome, self._detail, self._plots)
+
+    def chosen(self) -> str | None:
+        status = self._runs.get(self.stations.key or "")
+        return status.run.name if status else None
+
+    def update_body(self) -> None:
+        self._runs = {_row_key(each): each for each in self.lab.status.runs}
+        keys = dict.fromkeys([*(f"station {n}" for n in self.lab.stations or ()), *self._runs])
+        first = not self.stations.keys
+        self.stations.show([(key, self._cells(key)) for key in keys])
+        if first:
+            self.stations.go_to(next((key for key in keys if key in self._runs), ""))
+        self.stations.display = bool(keys)
+        self._welcome.display = self.lab.seen and not keys
+        if keys and self.focused is None:
+            self.set_focus(self.stations)
+        if not keys:
+            self._welcome.show(self._welcome_words())
+        self._detail.show(self._detail_words())
+        self._detail.display = bool(self._detail.text.plain)
+        if self.chosen() != self._previewed:
+            self._previewed, self._moved_s = self.chosen(), time.monotonic()
+            self._plots.show([])
+            self._feed.follow(None, None, 0)
+        settled = time.monotonic() - self._moved_s > _SETTLE_S
+        if settled and self._plots.size.height >= _LEAST_PLOT_ROWS:
+            self._feed.follow(self._previewed, self.open_run, self.lab.status.now_s)
+
+    def on_rows_moved(self) -> None:
+        self.bring_up_to_date()
+
+    def on_rows_chosen(self) -> None:
+        self.action_open()
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if action in ("back", "open"):
+            return action == "open" and self.stations.key is not None
+        return super().check_action(action, parameters)
+
+    def action_open(self) -> None:
+        if status := self.open_run:
+            open_run(self.shell, status.run)
+        else:
+            self.action_new()
+
+    def action_new(self) -> None:
+        station = (self.stations.key or "").removeprefix("station ")
+        choose_method(self.shell, station if station in self.lab.free_stations() else "")
+
+    def action_browse(self) -> None:
+        self.app.push_screen(BrowserScreen())
+
+    def action_oven(self) -> None:
+        self.app.push_screen(OvenScreen())
+
+    def action_equipment(self) -> None:
+        self.app.push_screen(EquipmentScreen())
+
+    def action_doctor(self) -> None:
+        self.app.push_screen(DoctorScreen())
+
+    def _preview(self, picture: Picture) -> None:
+        if picture.recording.run.name == self.chosen():
+            stages = begun_stages(picture.recording)
+            self._plots.show(plots_of(picture, stages[-1].number if stages else None))
+
+    def _cells(self, key: str) -> list[Words]:
+        if (status := self._runs.get(key)) is None:
+            return [key.removeprefix("station "), ("free", "quiet"), *[""] * 8]
+        run, unsure = status.run, self.shell.unsure
+        if run.plan is None:
+            return [run.station or ("–", "quiet"), (run.name, "strong"), run.method, *[""] * 7]
+        warmth = next((each for each in status.latest if each.role == "temperature"), None)
+        return [
+            run.station or ("–", "quiet"),
+            (run.name, "strong"),
+            (stage_text(status), "warn" if status.armed else "plain"),
+            "" if status.elapsed_s is None else clock_text(status.elapsed_s),
+            wording.reading_cell(wording.main_reading(status), unsure),
+            wording.reading_cell(warmth, unsure),
+            next_text(status) if run.plan.schedule_s else "",
+            wording.progress_words(status.forecast, 10 if self.size.width >= 110 else 0),
+            wording.health_words(status, self.lab.alarms_of(run.name), unsure),
+            (status.forecast.text if status.forecast else "", "quiet"),
+        ]
+
+    def _detail_words(self) -> Content:
+        problem = line((self.lab.lab_problem, "bad"))
+        if (status := self.open_run) is not None:
+            return lines(
+                problem,
+                line((status.run.name, "strong"), "  ")
+                + wording.state_line(status, self.shell.unsure),
+                wording.outlook_line(status),
+                *(
+                    line((f"△ {a.message}", "warn"))
+                    for a in self.lab.alarms_of(status.run.name)
+                    if a.urgent
+                ),
+                line((wording.next_step(status, self.lab), "key")),
+            )
+        name = (self.stations.key or "").removeprefix("station ")
+        if (wired := (self.lab.stations or {}).get(name)) is None:
+            return problem
+        return lines(
+            wording.dotted([(name, "strong"), *(f"{role}: {it}" for role, it in wired.items())]),
+            line(("This station is free. Press Enter to start a test on it.", "key")),
+        )
+
+    def _welcome_words(self) -> Content:
+        offers = [
+            pressing(key, line((f"  {key}  ", "key"), words))
+            for key, words in (
+                ("n", "Start a test. Readings and masses can be typed in."),
+                ("b", "Browse the stored runs, or import a filled-in sheet."),
+                ("?", "See every key. You can also click the keys on any screen."),
+            )
+        ]
+        state = "names no stations" if self.control.lab.exists() else "does not exist yet"
+        advice = (
+            f"Instruments are listed in the lab file, and {self.control.lab} {state}. Whoever "
+            "sets up the laboratory can write it with the command `soildaq init`. The stations "
+            "appear here as soon as it is saved."
+        )
+        heading = line(("No test is running.", "strong"))
+        return Content("\n\n").join([heading, lines(*offers), line((advice, "quiet"))])
+
+
+def _row_key(status: RunStatus) -> str:
+    run = status.run
+    return f"station {run.station}" if run.station and run.plan else f"run {run.name}"

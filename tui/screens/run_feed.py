@@ -1,0 +1,82 @@
+"""Keeps a screen supplied with a run's readings and results, without holding up its keys."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from daq.analysis import analyze_recording
+from daq.errors import InputError
+from daq.recording import Recording
+from daq.result import Result
+from daq.store.archive import Archive
+from daq.store.status import RunStatus
+from tui.screens.live import LiveFrame
+
+LEAST_REST_S = 0.4
+REST_PER_WORK = 3  # so that watching a long run takes a quarter of a core at most
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A run at one moment. `problem` says why there is no `result`."""
+
+    recording: Recording
+    result: Result | None = None
+    problem: str = ""
+
+    @classmethod
+    def of(cls, recording: Recording) -> "Picture":
+        try:
+            return cls(recording, analyze_recording(recording))
+        except InputError as error:
+            return cls(recording, None, str(error))
+
+
+class RunFeed:
+    """One reading of the database at a time, and none while nothing is new."""
+
+    def __init__(
+        self, screen: LiveFrame, database: Path, show: Callable[[Picture], object]
+    ) -> None:
+        self._screen, self._database, self._show = screen, database, show
+        self._name: str | None = None
+        self._shown: object = None
+        self._busy, self._rested_s, self._changes = False, 0.0, 0
+
+    def follow(self, name: str | None, status: RunStatus | None, now_s: float) -> None:
+        """Call this often. `status` is None for a run that is over."""
+        if name != self._name:
+            self._name, self._shown, self._rested_s = name, None, 0.0
+        if self._changes != self._screen.shell.changes and not self._busy:
+            self._changes, self._rested_s = self._screen.shell.changes, 0.0
+        if name is None or self._busy or time.monotonic() < self._rested_s:
+            return
+        news = status and (
+            status.stage,
+            status.armed,
+            [round(now_s - each.age_s, 1) for each in status.latest],
+        )
+        self._busy, began_s, shown = True, time.monotonic(), self._shown
+
+        def read() -> tuple[object, Picture | None]:
+            with Archive(self._database) as archive:
+                state = news, len(archive.events(archive.run(name)))
+                recording = None if state == shown else archive.recording(name)
+            return state, None if recording is None else Picture.of(recording)
+
+        def arrived(outcome: tuple[object, Picture | None]) -> None:
+            self._busy, took_s = False, time.monotonic() - began_s
+            if name != self._name:
+                self._screen.bring_up_to_date()
+                return
+            self._shown, picture = outcome
+            self._rested_s = time.monotonic() + min(max(REST_PER_WORK * took_s, LEAST_REST_S), 5)
+            if picture:
+                self._show(picture)
+
+        def failed(message: str) -> None:
+            self._busy, self._rested_s = False, time.monotonic() + 20
+            self._screen.shell.complain(message)
+
+        self._screen.shell.attempt(read, arrived, failed, self._screen)
