@@ -54,7 +54,7 @@ class Portion:
             return self.recovered_g
         if not by_recovered or self.sieved_g is None or self.rest_g is None:
             return max(self.dry_g, sum(self.retained_g))
-        return self.recovered_g + self.dry_g - self.sieved_g
+        return self.recovered_g + (self.dry_g - self.sieved_g)
 
 
 def passing_pct(portion: Portion, by_recovered: bool, share_pct: float = 100.0) -> list[float]:

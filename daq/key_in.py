@@ -6,7 +6,7 @@ from daq.methods.hydrometer.keying import keyed_value
 from daq.store.archive import Archive
 from daq.store.changes.annotations import current_user
 from daq.store.changes.runs import KeyReading
-from daq.store.staging import KEYED
+from daq.store.queries import KEYED
 from daq.store.timeline import resume_timeline
 
 CORRECTION_S = 0.02  # a correction is stamped just after the reading that it replaces

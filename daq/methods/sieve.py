@@ -49,6 +49,12 @@ PROCEDURE = Procedure(
         Step(
             "dry_mass", "oven-dry soil, before sieving", example="500 g", unless=("air_dry_mass",)
         ),
+        Step(
+            "washed_mass",
+            "oven-dry soil after washing, if it was washed",
+            example="480 g",
+            optional=True,
+        ),
         named("sieve.*.name", "sieve", "tare", *_GIVEN, mass="tare", opening="opening"),
         typed("sieve.*.opening", "opening", "No. 4"),
         Step("sieve.*.tare", "empty sieve", example="412.5 g", unless=_GIVEN),

@@ -11,11 +11,11 @@ from daq.clock import duration_text
 from daq.errors import InputError
 from daq.methods.hydrometer.sheet import BLANK_ROLE, Sedimentation
 from daq.recording import Recording, Series
+from daq.store.queries import KEYED
 
 if TYPE_CHECKING:
     from calc.settling_record import Array
 
-KEYED_DRIVER = "keyed"
 RETAKE_S = 0.1  # a value keyed for the same moment as another corrects it
 CURVE_FROM_S = 15.0  # until then the liquid is still moving, and the sinker going in
 WATER_C = (0.0, 50.0)
@@ -85,7 +85,7 @@ def _recorded(sheet: Sedimentation, recording: Recording, found: Observations) -
     series = recording.series.get((stage.number, sheet.role))
     if series is None or series.elapsed_s[-1] <= 0:
         return
-    logged = any(c.role == sheet.role and c.driver != KEYED_DRIVER for c in recording.channels)
+    logged = any(c.role == sheet.role and c.driver != KEYED for c in recording.channels)
     seen = _with_conditions(sheet, recording, series, logged, found)
     taken = [(s.due_s, s.elapsed_s) for s in stage.slots if s.elapsed_s is not None]
     if logged:

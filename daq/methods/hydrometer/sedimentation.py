@@ -55,7 +55,7 @@ def settled(
             Table("curve", "Curve", columns, [_row(each, passing_pct) for each in curve], False),
         ],
         checks=[*tested, checks.gravity_check(sheet, limits)],
-        cautions=[*found.cautions, *(stem.doubts() if stem and seen else ())],
+        cautions=[*found.cautions, *(stem.doubts() if stem and seen else ()), *_unused(sheet)],
         specimen=list(_specimen(sheet)),
         notes=[*_rules(sheet, stem), *notes, *_flag_notes(points)],
     )
@@ -147,6 +147,13 @@ def _rules(sheet: Sedimentation, stem: Stem | None) -> Iterator[str]:
         yield from stem.notes()
     if sheet.viscosity_mpa_s is not None:
         yield f"The viscosity is fixed at the sheet's {sheet.viscosity_mpa_s:g} mPa·s."
+
+
+def _unused(sheet: Sedimentation) -> Iterator[str]:
+    names = ["zero_correction", "dispersant_correction", "temperature_correction", "blank"]
+    names += ["blanks", "composite_correction", "calibration_constant"]
+    if sheet.sinker and (given := [name for name in names if getattr(sheet, name) is not None]):
+        yield f"A sinker's `blank_mass` makes every correction, so `{given[0]}` was not applied."
 
 
 def _flag_notes(points: Sequence[Grain]) -> Iterator[str]:

@@ -103,8 +103,8 @@ class Sedimentation(Weighed):
     marks: list[Mark] | None = key("mark", "marks", about="Measured on the stem", min_length=2)
     bulb_length_mm: LengthMm | None = key("bulb_length", "bulb_height", about="Measured")
     bulb_cm3: VolumeCm3 | None = key("bulb_volume", "hydrometer_volume", about="Measured")
-    cylinder_area_cm2: AreaCm2 | None = key("cylinder_area", about="Measured")
-    cylinder_diameter_mm: LengthMm | None = key("cylinder_diameter", about="Inside")
+    cylinder_area_cm2: AreaCm2 | None = key("cylinder_area", about="Measured", ge=3, le=700)
+    cylinder_diameter_mm: LengthMm | None = key("cylinder_diameter", about="Inside", ge=20, le=300)
     left_in_s: ElapsedS | None = key("left_in", about="Until when it floats undisturbed, or true")
     split_mm: OpeningMm | None = key(
         "split_sieve", about="The specimen passed it; 2 mm if left out"

@@ -59,7 +59,9 @@ def test_a_hydrometer_that_stays_in_has_no_displacement_term(calc):
 def test_a_sinker_sheet_can_be_filled_in_by_hand(calc):
     sinker = {"volume": "25 cm3", "depth": "12 cm", "blank_mass": "35 g"}
     rows = [{"time": "60 min", "mass": "34.611 g"}]
-    (point,) = calc("hydrometer", **sheet(hydrometer=None, sinker=sinker, reading=rows))["points"]
+    result = calc("hydrometer", **sheet(hydrometer=None, sinker=sinker, reading=rows))
+    (point,) = result["points"]
+    assert "`blank` was not applied" in result["warnings"][0]
     assert point["finer_pct"] == approx(50, abs=0.05)
     assert point["diameter_mm"] == approx(0.01365 * (12 / 60) ** 0.5, rel=0.002)
 
@@ -120,6 +122,7 @@ def test_an_excluded_reading_is_listed_but_shapes_nothing(calc):
         (sheet(45, schedule="weekly"), "schedule"),
         (sheet(45, calibration_constant=7), "only one"),
         (sheet(45, passing_split="120 %"), "passing_split"),
+        (sheet(45, cylinder_diameter="6 mm"), "cylinder_diameter"),
         (sheet("high"), "reading[1].value"),
         (sheet(reading=[{"time": "0 s", "value": 45}]), "reading[1].time"),
         (sheet(reading=[{"time": "2 min"}]), "reading[1]"),

@@ -9,7 +9,7 @@ from pytest import approx
 from calc.grading import Curve, Point
 from daq.analysis import analyze_recording, parse_sheet, sheet_of
 from daq.store.archive import Archive
-from daq.store.changes.runs import Finish, Go, StartRun
+from daq.store.changes.runs import Finish, Go, KeyReading, StartRun
 from simulators.suspension import Float, Sinker, Suspension
 
 SOIL = {"method": "hydrometer", "id": "H", "station": "cylinder", "dry_mass": "50 g"}
@@ -141,3 +141,23 @@ def test_a_run_that_has_just_begun_has_an_empty_result(rig):
     rig.laboratory.add_balance("cylinder", Sinker(suspension))
     result = record(rig, suspension, 2, sinker=SINKER, temperature="20 degC")
     assert (result["points"], result["curve"], result["d50_mm"]) == ([], [], None)
+
+
+def test_a_keyed_reading_takes_the_temperature_that_was_logged_beside_it(rig):
+    rig.laboratory.add_thermometer("cylinder", lambda at_s: 25)
+
+    async def story():
+        async with rig.recording():
+            keys = {"hydrometer": "152H", "zero_correction": 5, "schedule": ["1 min", "2 min"]}
+            await begin(rig, Suspension(), 10, temperature="20 degC", **keys)
+            await rig.wait(122)
+            await rig.submit(KeyReading("H", "hydrometer", 40, "g/L", "40", "someone"))
+
+    rig.clock.run(story())
+    result = analyze_recording(recording(rig)).as_json()
+    (point,) = result["points"]
+    assert (point["due_s"], point["elapsed_s"], point["temperature_c"]) == (120, 122, 25)
+    assert point["corrected_reading"] == approx(40 - 5 + 1.3)
+    assert "no scheduled reading for 1 min" in result["warnings"][0]
+    method, sheet = sheet_of(recording(rig))
+    assert method.outlook(sheet, recording(rig)).ready
