@@ -75,19 +75,26 @@ def _on_a_terminal() -> bool:
 def _ask_for_references(runs: list[str], database: Path) -> None:
     """Each run's answers are stored with it, so that they are asked for once."""
     from daq.exchange.deliver import give_references, missing_references
-    from daq.quantities import LENGTH, parse_quantity
 
     missing = missing_references(runs, database)
     for run in dict.fromkeys(each.run for each in missing):
         print(f"AGS4 needs the client's references for {run}.")
-        answers = {}
-        for each in (each for each in missing if each.run == run):
-            while each.key not in answers:
-                answer = typer.prompt(f"  {each.label}, such as {each.example}").strip()
-                try:
-                    if each.key == "sample.top":
-                        parse_quantity(answer, LENGTH)
-                    answers[each.key] = answer
-                except InputError as error:
-                    print(f"  {error}")
+        answers = {e.key: _answer(e.key, e.label, e.example) for e in missing if e.run == run}
         give_references(run, answers, database)
+
+
+def _answer(key: str, label: str, example: str) -> str:
+    from daq.quantities import LENGTH, parse_quantity
+
+    question = f"  {label}, such as {example}"
+    if key in ("sample.reference", "sample.type"):
+        return str(typer.prompt(f"{question} (Enter if none)", "", show_default=False)).strip()
+    while True:
+        answer = str(typer.prompt(question)).strip()
+        try:
+            if key == "sample.top":
+                parse_quantity(answer, LENGTH)
+        except InputError:
+            print("  Give a number and its unit, m or ft.")
+        else:
+            return answer

@@ -140,13 +140,13 @@ def test_missing_references_are_asked_for_and_never_made_up(soildaq, sheet):
 
 
 def test_a_terminal_is_prompted_once(soildaq, sheet, monkeypatch, ags_groups):
-    soildaq("import", sheet("water-content", {"project": "J1", "id": "S9"}, id="W"))
-    monkeypatch.setattr(sys, "stdin", io.StringIO("TP2\n1.5\n1.5 m\n"))
+    soildaq("import", sheet("water-content", {"project": "J1"}, id="W"))
+    monkeypatch.setattr(sys, "stdin", io.StringIO("TP2\n1.5\n1.5 m\n\nB\n"))
     monkeypatch.setattr("tui.commands.export._on_a_terminal", lambda: True)
-    assert "has no unit" in soildaq("export", "W", "-o", "w.ags").out
+    assert "a number and its unit" in soildaq("export", "W", "-o", "w.ags").out
     assert soildaq("export", "W", "-o", "again.ags").status == 0
     (sample,) = ags_groups("again.ags")["SAMP"]
-    assert (sample["LOCA_ID"], sample["SAMP_TOP"]) == ("TP2", "1.50")
+    assert list(sample.values()) == ["TP2", "1.50", "", "B", ""]
 
 
 @pytest.mark.parametrize(
