@@ -61,7 +61,11 @@ def value_list(title: str, values: Sequence[Value], width: float) -> list[Flowab
     heights = list(accumulate(entry.wrap(half, 1e4)[1] for entry in entries))
     if heights[-1] > 800:  # columns cannot run over a page
         return headed(title, *(_entry(value, width) for value in shown))
-    cut = next(n for n, height in enumerate(heights, 1) if height >= heights[-1] / 2 - 4)
+    # An indented label continues the one above it, and never heads a column.
+    cuts = [n for n in range(1, len(shown)) if not shown[n].column.label.startswith(" ")]
+    cut = min(
+        reversed(cuts), key=lambda n: abs(2 * heights[n - 1] - heights[-1] - 1), default=len(shown)
+    )
     flush = [(f"{side}PADDING", *ALL, 0) for side in ("LEFT", "RIGHT", "TOP", "BOTTOM")]
     both = grid([[entries[:cut], "", entries[cut:] or ""]], [half, _GUTTER, half], *flush)
     return headed(title, both, room=both.wrap(width, 1e4)[1] + 26)
@@ -69,7 +73,8 @@ def value_list(title: str, values: Sequence[Value], width: float) -> list[Flowab
 
 def _entry(value: Value, width: float) -> Grid:
     """Label, number and unit. A note follows its label if there is room, or else goes beneath."""
-    label, words = value.column.label, cell_text(value.column, value.value)
+    label = value.column.label.replace("  ", "\N{NO-BREAK SPACE}" * 3)
+    words = cell_text(value.column, value.value)
     unit = "" if value.value is None else value.column.unit
     room = width - _UNIT_PT
     named = min(width_of(label, BODY) + 2 * _PAD + 1, 0.7 * room)

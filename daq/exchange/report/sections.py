@@ -60,8 +60,10 @@ def story(dossier: Dossier, stationery: Stationery, size: float) -> list[Flowabl
     if notes := [each for each in dict.fromkeys(result.notes) if not _AN_OVERRIDE.search(each)]:
         parts += headed("Notes", *(text(note, ITEM, "•") for note in notes))
     staged = (plot for plot in drawn if plot.stage is not None)
-    for stage, plots in groupby(staged, lambda plot: plot.stage):
-        parts += _stage(list(plots), _stage_figures(result, stage), stationery.height, size)
+    stages = [list(plots) for _, plots in groupby(staged, lambda plot: plot.stage)]
+    for n, plots in enumerate(stages):
+        figures, last_page = _stage_figures(result, plots[0].stage), n >= len(stages) - 2
+        parts += _stage(plots, figures, stationery.height, size if last_page else 1.0)
     return _signed(parts, signatures(dossier, width), stationery)
 
 

@@ -151,8 +151,10 @@ def test_the_lines_to_sign_never_stand_alone(printed, checks):
 
 
 def test_seven_measured_increments_take_few_pages(soildaq, shared, pdf_pages):
-    soildaq("report", shared / "sheets/consolidation-logged.toml", "-o", "r.pdf")
+    soildaq("import", shared / "sheets/consolidation-logged.toml")
+    soildaq("report", "BRO-380415-4.83", "-o", "r.pdf")
     pages = pdf_pages("r.pdf")
     assert len(pages) <= 7
     assert min(map(len, pages)) > 800
     assert " ".join(pages).count("square-root scale") == 7
+    assert " ".join(pages).count("Read as UTF-8") == 1
