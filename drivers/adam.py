@@ -33,6 +33,8 @@ class Adam(TextProtocol):
         self._address = address.upper().zfill(2) if isinstance(address, str) else f"{address:02X}"
         if not re.fullmatch(r"[0-9A-F]{2}", self._address):
             raise ValueError('address is 0 to 255, or two hexadecimal digits such as "1A".')
+        if scale == 0:
+            raise ValueError("a scale of 0 would make every reading the same.")
         self.unit, self._channel, self._checksum = unit, channel, checksum
         self._scale, self._offset = scale, offset
         self.command = self._framed(f"#{self._address}{'' if channel is None else channel}")

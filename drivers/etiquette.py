@@ -110,4 +110,5 @@ class Etiquette:
 
     def expect_late_reply(self, protocol: Protocol, until_s: float) -> None:
         if not (protocol.numbered or protocol.streams):
-            self._unsafe_until_s[protocol.mailbox] = until_s
+            earlier_s = self._unsafe_until_s.get(protocol.mailbox, until_s)
+            self._unsafe_until_s[protocol.mailbox] = max(earlier_s, until_s)

@@ -3,7 +3,7 @@
 import re
 from typing import ClassVar
 
-from drivers.protocol import Answer, LineSettings, Signal
+from drivers.protocol import Answer, LineSettings
 from drivers.readings import Fault, Reading
 from drivers.text import Order, TextProtocol, number
 
@@ -17,7 +17,7 @@ class Fluke(TextProtocol):
 
     line = LineSettings(baud=2400)
     interval_s = 0.5
-    command = b"fetch?\r"
+    command, older_command = b"fetch?\r", b"T\r"
     header = re.compile(r"t:")
     commands: ClassVar = {"identify": [Order(b"*IDN?\r", r"[A-Za-z]+,[ -~]+")]}
 
@@ -36,10 +36,5 @@ class Fluke(TextProtocol):
     def whole(self, line: str) -> bool:
         return line[0] in "tT"
 
-    def feed(self, data: bytes) -> Answer | None:
-        answer = super().feed(data)
-        bare = isinstance(answer, Reading) and not answer.unit
-        if bare and self.command == Fluke.command and not self.streams:
-            self.command = b"T\r"
-            return Signal.ASK_AGAIN
-        return answer
+    def is_older(self, answer: Answer) -> bool:
+        return isinstance(answer, Reading) and not answer.unit

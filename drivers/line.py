@@ -4,6 +4,7 @@ import re
 
 from drivers.readings import Fault, Reading
 from drivers.text import TextProtocol, number
+from drivers.units import unit_named
 
 _PLAIN = r"(?P<value>[+-]? *[\d.,]+(?:[eE][+-]?\d+)?) *(?P<unit>[A-Za-z°µ]+)?"
 _NUMBER = re.compile(r" *([+-]?) *((?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d{1,3})?) *")
@@ -36,6 +37,8 @@ class Line(TextProtocol):
             raise ValueError("channel and a group (?P<channel>...) in pattern go together.")
         if unit is None and "unit" not in groups:
             raise ValueError('the pattern finds no unit. Add one, such as unit = "mm".')
+        if scale == 0 or (unit is None and (scale, offset) != (1, 0)):
+            raise ValueError("scale cannot be 0, and with offset needs the unit of the result.")
         if ending := as_bytes(terminator).strip(b"\r\n") and as_bytes(terminator):
             self.terminator = re.compile(b"(" + re.escape(ending) + b")")
         self.unit, self._scale, self._offset, self._echo = unit, scale, offset, echo
@@ -59,9 +62,10 @@ class Line(TextProtocol):
             return Fault.OUT_OF_RANGE
         stable = bool(fields["stable"]) if "stable" in fields else None
         stable = not fields["unstable"] if "unstable" in fields else stable
-        if (self._scale, self._offset) != (1, 0):  # the line's own unit is that of the signal
+        unit = fields.get("unit") or self.unit or ""
+        if (self._scale, self._offset) != (1, 0) and unit_named(unit):  # that was the signal's
             return Reading(value * self._scale + self._offset, self.unit or "", stable)
-        return Reading(value, fields.get("unit") or self.unit or "", stable)
+        return Reading(value, unit, stable)
 
     def whole(self, line: str) -> bool:
         return False

@@ -47,7 +47,7 @@ class Modbus(Protocol):
         port: str = "",
     ) -> None:
         if preset is not None:
-            point = preset_point(preset, channel, range, scaled=unit is not None)
+            point = preset_point(preset, channel, range, unit, scale)
         elif channel is not None or range is not None:
             raise ValueError("channel and range belong to a preset. Without one, give register.")
         elif unit is None:

@@ -33,7 +33,7 @@ def _span(low: float, high: float, unit: str) -> dict[str, object]:
 
 
 _ADAM = Preset(
-    _row(0, Point("V", type="uint16")),
+    _row(0, Point("counts", type="uint16")),
     {
         "±10V": _span(-10, 10, "V"),
         "±5V": _span(-5, 5, "V"),
@@ -76,11 +76,14 @@ PRESETS = {
 }
 
 
-def preset_point(name: str, channel: int | str | None, span: str | None, scaled: bool) -> Point:
-    """`scaled` says that the lab file gives the unit itself, so that no range is needed."""
+def preset_point(
+    name: str, channel: int | str | None, span: str | None, unit: str | None, scale: float | None
+) -> Point:
+    """No range is needed where the lab file's `unit` and `scale` say what a count is."""
     preset = _chosen("preset", name.replace("8ch", "8").replace("8CH", "8"), PRESETS)
     first = next(iter(preset.channels))
     point = _chosen("channel", first if channel is None else channel, preset.channels)
+    scaled = unit is not None and (scale is not None or unit == point.unit)
     if span is not None or (preset.ranges and not scaled):
         changes = _chosen("range", span or "", preset.ranges)
         point = dataclasses.replace(point, **changes)

@@ -3,7 +3,7 @@
 import re
 from typing import ClassVar
 
-from drivers.protocol import Answer, Signal
+from drivers.protocol import Answer
 from drivers.readings import Fault, Reading
 from drivers.text import Order, TextProtocol, number
 
@@ -11,7 +11,6 @@ _WEIGHT = re.compile(
     r"(?:Net:)? *(?P<sign>[+-]?) *(?P<digits>\d+(?:[.,]\d+)?) +(?P<unit>[A-Za-z%]+)"
     r"(?P<moving> *\?)?(?P<legend>( +([A-Za-z/]+|\d\d:\d\d:\d\d))*) *"
 )
-_OTHER_COMMAND = {b"IP\r\n": b"P\r\n", b"P\r\n": b"IP\r\n"}
 _WORDS = {
     r"over ?load": Fault.OVERLOAD,
     r"under ?load": Fault.UNDERLOAD,
@@ -22,7 +21,7 @@ _WORDS = {
 
 
 class Ohaus(TextProtocol):
-    command = b"IP\r\n"
+    command, older_command = b"IP\r\n", b"P\r\n"
     hint = 'A Scout Pro or Traveler may need request = "P\\r\\n" and 2400 baud with 7 bits.'
     commands: ClassVar = {
         "tare": [Order(b"T\r\n")],
@@ -47,9 +46,5 @@ class Ohaus(TextProtocol):
     def whole(self, line: str) -> bool:
         return re.match(r"Net:|[ -][ \d.,-]{9}", line) is not None
 
-    def feed(self, data: bytes) -> Answer | None:
-        answer = super().feed(data)
-        if answer is not Fault.REFUSED or self.command not in _OTHER_COMMAND:
-            return answer
-        self.command = _OTHER_COMMAND[self.command]  # older models know P but not IP
-        return Signal.ASK_AGAIN if self.command == b"P\r\n" else answer
+    def is_older(self, answer: Answer) -> bool:
+        return answer is Fault.REFUSED

@@ -12,7 +12,7 @@ _WEIGHT = re.compile(
     r"(?P<label>[A-Za-z][ -~]{5}| {6})?(?P<sign>[+ -])(?=[ \d.,]{8}\d(?: |$))"
     r" *(?P<digits>\d+(?:[.,]\d+)?)(?: (?P<unit>[A-Za-z%/µ]{0,3}) {0,3})?"
 )
-_BRACKETED = re.compile(r"([\d.,]+)\[(\d)\] ?")
+_BRACKETED = re.compile(r"((?:[A-Z].{5})?[+ -]) *([\d.,]+)\[(\d)\] ?(.*)")  # printer mode: 123.5[6]
 _WORDS = {
     r"HH?|High": Fault.OVERLOAD,
     r"LL?|Low": Fault.UNDERLOAD,
@@ -40,9 +40,11 @@ class Sartorius(TextProtocol):
         self.unit = unit
 
     def decode(self, line: str) -> Reading | Fault:
-        if weight := _WEIGHT.fullmatch(_BRACKETED.sub(r" \1\2 ", line)):
+        if len(line) in (14, 20) and (parts := _BRACKETED.fullmatch(line)):
+            line = f"{parts[1]}{parts[2] + parts[3]:>9} {parts[4]}"
+        if weight := _WEIGHT.fullmatch(line):
             if (weight["label"] or "").strip() not in ("", "N", "N1", "N2", "G", "G#"):
-                return Fault.STATUS  # a tare, a count, a total
+                return Fault.ERROR if line[:3].upper() == "ERR" else Fault.STATUS  # as a tare
             unit = weight["unit"] or ""
             return Reading(number(weight["digits"], weight["sign"]), unit, bool(unit))
         words = re.sub(r"^(Stat|[NG] )? *[+-]? *", "", line).rstrip(" ")

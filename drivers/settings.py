@@ -4,6 +4,7 @@ import dataclasses
 import inspect
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cache
 from typing import Any
 
@@ -37,6 +38,7 @@ class Settings:
     sensor: str | None = None
     model: str | None = None
     serial: str | None = None
+    calibrated: date | None = None  # by someone else, as its certificate says
 
     def protocol(self) -> Protocol:
         return _build(self.driver, self.port, self.options, self.request)

@@ -34,6 +34,7 @@ class TextProtocol(Protocol):
     """A subclass gives `command` and `decode`. Echo, noise and broken lines are handled here."""
 
     command = b""
+    older_command: bytes | None = None  # for models whose reply makes `is_older` true
     terminator = re.compile(rb"([\r\n])")
     header: re.Pattern[str] | None = None  # finds a frame that is joined to a broken one
     commands: ClassVar[Mapping[str, Sequence[Order]]] = {}
@@ -42,6 +43,7 @@ class TextProtocol(Protocol):
     _old = 0  # how much of the buffer came before the request
     _doubted = False  # the next line may have lost its beginning
     _passed = Fault.TIMEOUT
+    _usual: bytes | None = None  # the command that `older_command` stands in for
 
     @abstractmethod
     def decode(self, line: str) -> Answer | None:
@@ -51,9 +53,13 @@ class TextProtocol(Protocol):
         """Whether a line that decodes could not be just the end of a longer one."""
         return True
 
+    def is_older(self, answer: Answer) -> bool:
+        """Whether this reply to `command` shows a model that needs `older_command`."""
+        return False
+
     @property
     def subject(self) -> Hashable:
-        return self if self.streams else self.command
+        return self if self.streams else self._usual or self.command
 
     def request(self) -> bytes:
         self._buffer, self._old, self._doubted, self._passed = b"", 0, False, Fault.TIMEOUT
@@ -74,6 +80,8 @@ class TextProtocol(Protocol):
         *parts, self._buffer = self.terminator.split(self._buffer + data)
         for line, ending in zip(parts[::2], parts[1::2], strict=True):
             answer = self._hear(line)
+            if answer and self.older_command and not self.streams and self.is_older(answer):
+                answer = self._other_command() or answer
             if isinstance(answer, Reading):
                 return Reading(answer.value, answer.unit, answer.stable, line[-512:] + ending)
             if isinstance(answer, Fault) and answer in PASSING:
@@ -85,13 +93,23 @@ class TextProtocol(Protocol):
         return None
 
     def verdict(self) -> Fault | Said:
-        unfinished = self._buffer[self._old :]
-        if unfinished in (b"", self.command) or self._passed is not Fault.TIMEOUT:
+        unfinished, sent = self._buffer[self._old :], self.command
+        if self._usual is not None:
+            self._other_command()
+        if unfinished in (b"", sent) or self._passed is not Fault.TIMEOUT:
             return self._passed
         return Fault.CUT_OFF if _CLEAN_END.match(unfinished.decode("latin-1")) else Fault.GARBLED
 
     def orders(self, name: str) -> Sequence[Protocol]:
         return [Obeying(self, order) for order in self.commands.get(name, ())]
+
+    def _other_command(self) -> Signal | None:
+        """Try the older command, or go back from it: the reply that led to it may be a fluke."""
+        if self._usual is not None:
+            self.command, self._usual = self._usual, None
+            return None
+        self.command, self._usual = self.older_command or self.command, self.command
+        return Signal.ASK_AGAIN
 
     def _hear(self, data: bytes) -> Answer | None:
         old, doubted = self._old, self._doubted

@@ -93,13 +93,14 @@ class PosixWire(SerialWire):
 
     def write(self, data: bytes) -> None:
         try:
-            data = data[os.write(self._descriptor, data) :]
-        except BlockingIOError:
-            if self._serial.xonxoff:  # noise that looked like XOFF would stop the port for good
-                self._serial.set_output_flow_control(False)
-                self._serial.set_output_flow_control(True)
-        if data:
-            super().write(data)
+            written = os.write(self._descriptor, data)
+        except BlockingIOError:  # noise that looked like XOFF would stop the port for good
+            self._serial.reset_output_buffer()
+            self._serial.set_output_flow_control(False)
+            self._serial.set_output_flow_control(True)
+            written = os.write(self._descriptor, data)
+        if written < len(data):
+            super().write(data[written:])
 
     def read(self, wait_s: float) -> bytes:
         if not self._readable(wait_s):

@@ -47,7 +47,9 @@ def guided_points(settings: Settings, unit: str | None, readings: int, degree: i
     _say(f"Bring {settings.name} to each reference in turn, over all the range that you use.")
     _say(f"Type each one, as {example}. `undo` drops the last, and an empty line ends.")
     points: list[tuple[float, float]] = []
-    while (text := _ask(f"Reference {len(points) + 1}{f' ({unit})' if unit else ''}: ")) is not None:
+    while (
+        text := _ask(f"Reference {len(points) + 1}{f' ({unit})' if unit else ''}: ")
+    ) is not None:
         if text.lower() in ("", "done"):
             if len({true for _, true in points}) > degree:
                 break

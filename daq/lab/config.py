@@ -91,12 +91,12 @@ class Wiring:
 
     def details(self) -> dict[str, Any]:
         """What is stored with the readings about how they were taken."""
-        labels = {"model": self.settings.model, "serial": self.settings.serial}
+        labels = {key: getattr(self.settings, key) for key in ("model", "serial", "calibrated")}
         return {
             "direction": self.direction,
             "limits": self.limits,
             "calibration": self.calibration.details() if self.calibration else None,
-        } | {key: text for key, text in labels.items() if text}
+        } | {key: str(label) for key, label in labels.items() if label}
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Mapping
+from datetime import date
 from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -26,6 +27,7 @@ _OTHER_NAMES = {
     "units": "unit",
     "streaming": "stream",
     "serial_number": "serial",
+    "calibration_date": "calibrated",
     "slave": "device_id",
     "slave_id": "device_id",
     "unit_id": "device_id",
@@ -82,6 +84,7 @@ class InstrumentForm(Form):
     sensor: Literal["ds18b20", "other"] | None = None
     model: str | None = None
     serial: Annotated[str, BeforeValidator(str)] | None = None
+    calibrated: date | None = None
 
 
 def read_instrument(path: Path, name: str, keys: Mapping[str, Any]) -> Settings:

@@ -15,6 +15,7 @@ unit = "mm"             # what the gauge displays; its frames do not say
 # channel = 1           # on a multiplexer, give each gauge a table with the same port
 # interval = "0.1 s"    # shortest time between requests; the default of 1 s suits an IT-007R
 # baud = 9600           # line settings are the maker's; also bytesize, parity, stopbits, dtr, rts
+# serial = "1234567"    # for reports; also model, and calibrated = 2026-03-01
 
 # [instruments.balance1]
 # driver = "mt-sics"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import signal
+import textwrap
 import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -58,7 +59,8 @@ def command(
         lab.parent.mkdir(parents=True, exist_ok=True)
         laboratory.write_lab_file(lab, HEADING)
         print(f"Wrote {lab}, with the stations {', '.join(laboratory.stations)}.")
-        print(f"Instruments: {', '.join(laboratory.instruments)}.")
+        names = f"Instruments: {', '.join(laboratory.instruments)}."
+        print(textwrap.fill(names, 80, break_on_hyphens=False))
         print("A weight goes on 2 s after each `soildaq load`. Ctrl-C ends this.", flush=True)
         began_s = clock.monotonic_s()
         while True:
@@ -71,6 +73,7 @@ def command(
 
 def _furnish(laboratory: Laboratory, play: Path | None, every_driver: bool) -> dict[str, Specimen]:
     from simulators.consolidometer import Clay, MeasuredClay
+    from simulators.permeameter import Permeameter
     from simulators.showroom import DRIVERS, add_example
     from simulators.suspension import Sinker, Suspension
 
@@ -85,6 +88,10 @@ def _furnish(laboratory: Laboratory, play: Path | None, every_driver: bool) -> d
     laboratory.lvdt_station("oedo2", second)
     laboratory.add_balance("cylinder1", Sinker(suspension))
     laboratory.add_thermometer("cylinder1", suspension.temperature_c)
+    laboratory.add_balance("bench", lambda at_s: 52.375)
+    permeameter = Permeameter(opened_s=laboratory.bench.now_s())
+    laboratory.add_balance("perm1", permeameter.outflow_g, decimals=2)
+    laboratory.add_level("perm1", permeameter.level_mm)
     for name in DRIVERS if every_driver else ():
         add_example(laboratory, name, lambda at_s: 8.125)
     return {"oedo1": first, "oedo2": second, "cylinder1": suspension}
