@@ -13,6 +13,7 @@ import threading
 import time
 from datetime import datetime, timedelta
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 
@@ -99,7 +100,7 @@ def importing(folder, rows=500_000):
 
     with writer_lock(database):
         ledger = Ledger(database, SystemClock())
-        writer = Writer(ledger, lambda changes: None)
+        writer = Writer(ledger, SimpleNamespace(changed=lambda _: None, committed=lambda _: None))
         writer.start()
         (ticking := threading.Thread(target=keep_committing)).start()
         try:

@@ -20,7 +20,7 @@ from daq.store.changes.annotations import current_user
 from daq.store.changes.imports import ImportReadings, ImportRun, is_stored
 from daq.store.client import check_usable, submit
 
-BATCH = 10_000  # readings in one commit, which a recorder's own commit may have to wait for
+BATCH = 5000  # readings in one commit, which a recorder's own commit may have to wait for
 
 
 @dataclass(frozen=True)

@@ -101,15 +101,14 @@ class History:
             return final
         finished = final.run.finished_s is not None and final.run.finished_s <= at_s
         stages = self._stages_at(at_s)
-        begun = {stage.number for stage in stages if stage.zero_s is not None}
-        known = {key: self._count(key, at_s) for key in final.series if key[0] in begun}
+        begun = sum(stage.zero_s is not None for stage in stages)
         channels = zip(final.channels, self.first_read_s, strict=True)
         return replace(
             final,
             run=final.run if finished else replace(final.run, finished_s=None, finished_utc=None),
             as_of_s=min(at_s, final.as_of_s),
             stages=stages,
-            series={key: _first(final.series[key], n) for key, n in known.items() if n},
+            series=self._series_at(at_s, begun),
             channels=[channel for channel, first_s in channels if first_s <= at_s],
             events=[event for known_s, event in self.events if known_s <= at_s],
             amendments=_amendments_at(final.amendments, at_s),
@@ -136,6 +135,21 @@ class History:
 
     def _count(self, key: tuple[int, str], at_s: float) -> int:
         return int(np.searchsorted(self.read_s[key], at_s, side="right"))
+
+    def _series_at(self, at_s: float, begun: int) -> dict[tuple[int, str], Series]:
+        """Until the next load was known of, its first readings counted as this stage's last."""
+        known: dict[tuple[int, str], Series] = {}
+        recorded = self.final.run.origin != "imported"
+        for number, role in sorted(self.final.series) if begun else ():
+            if number > begun and not recorded:
+                break
+            if count := self._count((number, role), at_s):
+                series, key = _first(self.final.series[number, role], count), (number, role)
+                if number > begun:
+                    later_s, key = self.zeros_s[number - 1] - self.zeros_s[begun - 1], (begun, role)
+                    series = replace(series, elapsed_s=(series.elapsed_s + later_s).round(6))
+                known[key] = _joined(known[key], series) if key in known else series
+        return known
 
     def _stages_at(self, at_s: float) -> list[Stage]:
         stages = []
@@ -196,6 +210,15 @@ def _first(series: Series, count: int) -> Series:
         elapsed_s=series.elapsed_s[:count],
         value=series.value[:count],
         unstable=series.unstable[:count],
+    )
+
+
+def _joined(first: Series, second: Series) -> Series:
+    return replace(
+        first,
+        elapsed_s=np.append(first.elapsed_s, second.elapsed_s),
+        value=np.append(first.value, second.value),
+        unstable=np.append(first.unstable, second.unstable),
     )
 
 

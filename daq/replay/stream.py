@@ -71,7 +71,7 @@ def _told(history: History) -> Iterator[Happening]:
 
 
 def _fit_times_s(history: History, fit_scheduled: bool) -> list[float]:
-    ends_s = {math.nextafter(at_s, -math.inf) for at_s in list(history.known_s.values())[1:]}
+    ends_s = {math.nextafter(zero_s, -math.inf) for zero_s in history.zeros_s[1:]}
     scheduled_s = history.settled_s if fit_scheduled else ()
     return sorted(at_s for at_s in {*ends_s, *scheduled_s} if at_s < history.end_s)
 

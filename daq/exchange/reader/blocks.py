@@ -4,6 +4,7 @@ import re
 from array import array
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from operator import itemgetter
 
 from daq.errors import InputError
@@ -22,8 +23,10 @@ from daq.exchange.reader.no_table import why_no_table
 
 LONGEST_PREAMBLE = 2000  # rows
 MOST_TABLES = 1000
-_CHUNK = 20_000
+_BATCH = 256  # rows; few enough never to wake the garbage collector
 _STARTS, _ENDS = frozenset("0123456789+-.,"), frozenset("0123456789 m")
+_TIMES = re.compile(r"(?:[-+.,\d].*+\n)*+[-+.,\d].*")
+_MOVES = re.compile(r"(?:[-+.,\d].*+(?<=[\d m])\n)*+[-+.,\d].*+(?<=[\d m])")
 _LABEL = re.compile(r"#? ?[^\W\d](?:\D|(?<=\w)\d)*")
 _NO_READING = re.compile(r"[+-]?(?:nan|inf\w*)|n/?a|null|none|err(?:or)?|#[a-z/0]+[!?]?", re.I)
 
@@ -67,11 +70,30 @@ class _Table:
             cells = self._squared(line, cells)
         self._rows.append(cells)
         self.block.places.append(line)
-        if len(self._rows) >= _CHUNK:
+        if len(self._rows) >= _BATCH:
             self.flush()
 
+    def add_if_plain(self, batch: Sequence[Row]) -> bool:
+        """Takes the rows all at once if each is clearly a reading, as most of a long file is."""
+        lines, rows = zip(*batch, strict=True)
+        widths = set(map(len, rows))
+        width = widths.pop()
+        if widths or width < self.width:
+            return False
+        columns = list(zip(*rows, strict=True))
+        if any(map(any, columns[self.width :])):
+            return False
+        joined = {c.index: "\n".join(columns[c.index]) for c in self.block.columns}
+        if not (_TIMES.fullmatch(joined[self.time]) and _MOVES.fullmatch(joined[self.moved])):
+            return False
+        self.flush()
+        self.block.places.extend(lines)
+        for column in self.block.columns:
+            column.chunks.append(joined[column.index])
+        return True
+
     def is_plain_reading(self, cells: list[str]) -> bool:
-        """A quick test that nearly every row passes."""
+        """The same quick test, for one row."""
         if len(cells) <= self._last:
             return False
         time, moved = cells[self.time], cells[self.moved]
@@ -127,8 +149,14 @@ class _Table:
 def find_blocks(grid: Grid, rows: Iterator[Row], layout: Layout) -> list[Block]:
     tables: list[_Table] = []
     text: list[Row] = []  # the rows since the last reading
-    table = None
-    for line, cells in rows:
+    table: _Table | None = None
+
+    def one_by_one() -> Iterator[Row]:
+        while batch := list(islice(rows, _BATCH)):
+            if table is None or text or not table.add_if_plain(batch):
+                yield from batch
+
+    for line, cells in one_by_one():
         if table is not None and not text and table.is_plain_reading(cells):
             table.add(line, cells)
         elif not any(cell.strip() for cell in cells):

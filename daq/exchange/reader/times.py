@@ -115,10 +115,16 @@ def _moments(column: Column, dates: Column | None, unit: Unit | None, layout: La
         dates = None
     pair_s = 60.0 if content != "clock" else _pair_size_s(column, unit, dates is not None)
     seconds, codes, known = array("d"), array("q"), {"": 0}
-    for cell in column.cells():
-        match = MOMENT.fullmatch(cell) if len(cell) < 60 else None
-        seconds.append(_seconds(match, pair_s) if match else 0 if cell == "0" else math.nan)
-        codes.append(known.setdefault(match["date"] or "", len(known)) if match else 0)
+    for chunk in column.chunks:
+        cells = chunk.split("\n")
+        later_s = _within_an_hour_s(chunk, cells[0])
+        for cell in cells if later_s is None else cells[:1]:
+            match = MOMENT.fullmatch(cell) if len(cell) < 60 else None
+            seconds.append(_seconds(match, pair_s) if match else 0 if cell == "0" else math.nan)
+            codes.append(known.setdefault(match["date"] or "", len(known)) if match else 0)
+        if later_s is not None:
+            seconds.extend((seconds[-1] + later_s[1:]).round(6).tolist())
+            codes.extend([codes[-1]] * (len(cells) - 1))
     minutes, index, texts = np.array(seconds) / 60, np.array(codes), list(known)
     if pair_s == 1 and 0 < minutes[0] <= np.nanmax(minutes) < 60 and (np.diff(minutes) < -30).any():
         raise InputError(
@@ -139,6 +145,26 @@ def _moments(column: Column, dates: Column | None, unit: Unit | None, layout: La
     minutes += np.append(np.nan, days)[filled_down(index, index > 0)] * DAY_MIN
     how = f"with the date from {dates.name}" if dates else "as date and time"
     return Times(minutes, "dated", f"{how}, {ORDER_NAMES[order]}" if order else how)
+
+
+def _within_an_hour_s(chunk: str, first: str) -> Array | None:
+    """Seconds after the first stamp, quickly, where all differ only in minutes and seconds."""
+    match = MOMENT.fullmatch(first) if len(first) < 60 and chunk.isascii() else None
+    if match is None or match["sign"] or not match["third"] or (len(chunk) + 1) % (len(first) + 1):
+        return None
+    start, end = match.start("second"), match.end("third")
+    if not re.fullmatch(r"\d\d:\d\d(?:[.,]\d+)?", first[start:end]):
+        return None
+    worth_s = np.zeros(len(first) + 1)
+    worth_s[start:end] = [600, 60, 0, 10, 1, 0, *0.1 ** np.arange(1, end - start - 5)][
+        : end - start
+    ]
+    codes = np.frombuffer(f"{chunk}\n".encode(), np.uint8).reshape(-1, len(worth_s)).astype(int)
+    digits = codes[:, worth_s > 0] - ord("0")
+    highest = np.where(np.isin(worth_s[worth_s > 0], (600, 10)), 5, 9)
+    if (codes != codes[0])[:, worth_s == 0].any() or (digits < 0).any() or (digits > highest).any():
+        return None
+    return np.asarray((codes - codes[0]) @ worth_s)
 
 
 def _starts_at_zero(minutes: Array) -> bool:

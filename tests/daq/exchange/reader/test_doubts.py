@@ -201,6 +201,14 @@ def test_a_long_file_is_read_whole_and_tells_its_progress(tmp_path):
     assert 0 < told[0] < told[1] <= 1
 
 
+def test_a_loggers_stamps_are_read_exactly_and_a_spoilt_one_is_still_found(read):
+    rows = [f"{moment(n * 1.37 / 60):%d.%m.%Y %H:%M:%S.%f};{n}" for n in range(3000)]
+    rows[1500] = f"{rows[1500][:14]}7{rows[1500][15:]}"
+    (found,) = read("\n".join(["Zeit;Weg (mm)", *rows]))
+    assert found.time_min * 60 == pytest.approx(found.deformation_mm * 1.37, abs=1e-5)
+    assert (len(found.time_min), "line 1502" in found.warnings[0]) == (2999, True)
+
+
 PIECES = ["Time", "Dial (mm)", "t (s)", "Stage", "50 kPa", "Date", "min", "1", "0,5", "2.5", "-"]
 PIECES += ["1:30", "01/02/2024", "99/99/99 1:00", '"', ",", ";", "\t", " ", "\n", "\n", "\n"]
 
