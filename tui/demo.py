@@ -78,7 +78,7 @@ class Demo:
 
     def _speed(self) -> float:
         """Even in log time, so that the first minute is as easy to watch as the night."""
-        return max(self._clock.now_s - self._loaded_s, 10.0) * 0.55
+        return max(self._clock.now_s - self._loaded_s, 10.0) * 0.6
 
     async def _record(self, on_ready: Callable[[], None]) -> None:
         lab = read_lab(self.control.lab)
