@@ -17,8 +17,6 @@ from drivers.wires import POLL_S
 Outcome: TypeAlias = Reading | Said | InstrumentError
 
 MOST_TRIES = 4
-MISSES_TO_REOPEN = 2
-SILENCE_TO_REOPEN_S = 3.0
 LONGEST_DRAIN_S = 0.25
 IDLE_S, CHATTY_IDLE_S = 1.0, 0.1  # how often an idle port is checked for loss, and emptied
 
@@ -40,6 +38,24 @@ class Exchange:
     crowded: bool = False  # others' replies are among what it heard
 
 
+@dataclass(slots=True)
+class _Silence:
+    """The timeouts since the last answer. A port can die with no error, as after a sleep."""
+
+    sudden: bool = False  # it was answering, and then sent nothing at all
+    misses: int = 0
+    length_s: float = 0.0
+
+    def add(self, exchange: Exchange) -> None:
+        self.sudden = self.sudden and not exchange.heard
+        self.misses, self.length_s = self.misses + 1, self.length_s + exchange.timeout_s
+
+    def calls_for_reopening(self, heard_since: bool) -> bool:
+        """A port that is newly open gets a second request, as opening restarts some devices."""
+        enough_s = 1.0 if self.sudden and not heard_since else 3.0
+        return self.misses >= 2 or self.length_s >= enough_s
+
+
 class Dispatcher:
     """Belongs to the port's thread, which adds to `waiting` and calls `step`."""
 
@@ -47,7 +63,7 @@ class Dispatcher:
         self.waiting: list[Exchange] = []
         self._link, self._etiquette = link, Etiquette(now_s)
         self._flying: list[Exchange] = []
-        self._misses, self._missed_s = 0, 0.0
+        self._silence = _Silence()
         self._chatty = False
 
     def step(self) -> float:
@@ -115,22 +131,20 @@ class Dispatcher:
 
     def _prepare(self, settings: Settings) -> None:
         """Leaves the port open and empty. One that was lost while idle costs no reading."""
-        link = self._link
-        silent = self._misses >= MISSES_TO_REOPEN or self._missed_s >= SILENCE_TO_REOPEN_S
-        if silent and link.is_open:
-            link.close()
-            for exchange in self._flying:  # asked again on the new connection
-                self._expect_late_reply(exchange)
-            self.waiting, self._flying = self.waiting + self._flying, []
-        loss = None
+        link, loss = self._link, None
         try:
             self._drain()
         except InstrumentError as error:
             if self._flying:
                 raise
             loss = error
+        if link.is_open and self._silence.calls_for_reopening(heard_since=bool(link.recent)):
+            link.close()
+            for exchange in self._flying:  # asked again on the new connection
+                self._expect_late_reply(exchange)
+            self.waiting, self._flying = self.waiting + self._flying, []
         if not link.is_open:
-            self._misses, self._missed_s = 0, 0.0
+            self._silence = _Silence()
             try:
                 link.open(settings.warm_up_s)
             except InstrumentError as error:
@@ -185,7 +199,7 @@ class Dispatcher:
         for exchange in list(self._flying):
             exchange.heard = (exchange.heard + data)[-256:]
             if (answer := exchange.protocol.feed(data)) is not None:
-                self._misses, self._missed_s = 0, 0.0
+                self._silence = _Silence(sudden=True)
                 self._etiquette.answered(exchange.protocol, exchange.began_s)
                 self._flying.remove(exchange)
                 self._conclude(exchange, answer)
@@ -220,7 +234,7 @@ class Dispatcher:
         for exchange, error in missed.values():
             self._etiquette.missed(exchange.protocol, error, exchange.began_s)
             if not self._etiquette.port_works(exchange.protocol):
-                self._misses, self._missed_s = self._misses + 1, self._missed_s + exchange.timeout_s
+                self._silence.add(exchange)
             if not (self._flying or exchange.protocol.streams):
                 self._link.recent = b""  # a frame that broke off does not begin the next
 

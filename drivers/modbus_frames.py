@@ -1,6 +1,7 @@
 """One Modbus read on the wire: its request, and the search for the one reply that answers it."""
 
 import itertools
+import re
 from functools import lru_cache
 
 from pymodbus.framer import FramerRTU, FramerSocket
@@ -12,6 +13,7 @@ from drivers.readings import Fault
 _RTU, _TCP = (framer(DecodePDU(is_server=False)) for framer in (FramerRTU, FramerSocket))
 _REQUESTS = {"holding": ReadHoldingRegistersRequest, "input": ReadInputRegistersRequest}
 _EXCEPTIONS = {4: Fault.ERROR, 5: Fault.BUSY, 6: Fault.BUSY, 10: Fault.TIMEOUT, 11: Fault.TIMEOUT}
+_TCP_HEADER = re.compile(rb"..\0\0\0[^\0].[\x03\x04\x83\x84]", re.DOTALL)
 _transactions = itertools.count()  # one count for all, as many instruments share a connection
 KEPT = 600  # two of the longest frames
 
@@ -50,14 +52,10 @@ class Query:
             while 0 <= at <= len(heard) - length:
                 frame = heard[at : at + length]
                 content = frame[self._before : self._before + size]
-                # The start of an echo can, by chance, end in a valid CRC.
-                if frame == self._framed(content) and not self.request.startswith(heard[at:]):
-                    refused = content[0] & 0x80
-                    return (
-                        _EXCEPTIONS.get(content[1], Fault.REFUSED)
-                        if refused
-                        else (content[2:], frame)
-                    )
+                if frame == self._framed(content) and not self._is_false(heard[at:], length):
+                    if content[0] & 0x80:
+                        return _EXCEPTIONS.get(content[1], Fault.REFUSED)
+                    return content[2:], frame
                 at = heard.find(beginning, at + 1)
         return None
 
@@ -67,6 +65,14 @@ class Query:
         if 0 < len(heard) < length and beginning.startswith(heard[: len(beginning)]):
             return Fault.CUT_OFF
         return Fault.GARBLED if heard else Fault.TIMEOUT
+
+    def _is_false(self, heard: bytes, length: int) -> bool:
+        """Whether a well-formed reply at the start of `heard` is an accident."""
+        if self.request.startswith(heard):  # the start of an echo can end in a valid CRC
+            return True
+        # TCP frames have no CRC, so one that broke off could borrow its end from the next.
+        joined = self._transaction and len(heard) > length and _TCP_HEADER.search(heard, 7)
+        return joined.start() < length if joined else False
 
     def _framed(self, content: bytes) -> bytes:
         return self._framer.encode(content, self._device_id, self._transaction)

@@ -88,7 +88,8 @@ class Cable(ABC):
 
     def _damaged(self, data: bytes) -> bytes:
         if self.noise and self._random.random() < self.noise:
-            at = self._random.randrange(len(data))
+            # TCP protects a Modbus frame's values, so only its header can be made wrong.
+            at = self._random.randrange(7 if self.port.startswith("tcp:") else len(data))
             data = data[:at] + bytes([data[at] ^ self._random.randrange(128, 256)]) + data[at + 1 :]
         if self.cut and self._random.random() < self.cut:
             data = data[: self._random.randrange(max(len(data) - 1, 1))]

@@ -65,6 +65,13 @@ def test_3_a_tcp_reply_must_have_the_right_id_and_length():
     assert protocol.feed(new + bytes.fromhex("0000 0005 01 03 02 0005")).value == 5
 
 
+def test_3_a_tcp_reply_that_broke_off_is_not_completed_by_another():
+    protocol = settings_for("", "modbus", "tcp://host", MM).protocol()
+    old, new = protocol.request()[:2], protocol.request()[:2]
+    header = bytes.fromhex("0000 0005 01 03 02")
+    assert protocol.feed(new + header + b"\x01" + old + header + b"\x00\x07") is None
+
+
 async def test_4_a_late_tcp_reply_does_not_fail_the_current_request(rack, bench):
     port = bench.loopback(module(111, 222, tcp=True), "tcp")
     cable, late = bench.cable(port), await timed_out(rack, bench, "modbus", port, MM)
@@ -174,6 +181,15 @@ async def test_11_a_port_that_is_silent_with_no_error_is_opened_again(rack, benc
     await patient.read()
     bench.cable(port).hang()
     assert [(await error_of(hasty.read())).fault for _ in range(2)] == [Fault.TIMEOUT] * 2
+    assert (await patient.read()).value == 7
+
+
+async def test_11_a_whole_second_of_sudden_silence_is_enough(rack, bench):
+    port = bench.loopback(module(7, tcp=True), "tcp")
+    patient = take(rack, "modbus", port, MM)
+    await patient.read()
+    bench.cable(port).hang()
+    await error_of(take(rack, "modbus", port, MM, timeout_s=1.0).read())
     assert (await patient.read()).value == 7
 
 

@@ -3,6 +3,8 @@
 import asyncio
 import io
 import json
+import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -150,3 +152,16 @@ def test_a_poor_or_unconfirmed_calibration_is_not_stored(soildaq, example, monke
     assert "--yes" in soildaq("calibrate", "fluke", *points).err
     assert not Path("lab.calibrations.toml").exists()
     assert soildaq("calibrate", "fluke", *points, "--yes").status == 0
+
+
+def test_simulate_serves_its_lab_file_with_the_faults_asked_for(soildaq):
+    command = [sys.executable, "-m", "tui", "simulate", "--fault", "oedo1-dial:unplug"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as simulator:
+        try:
+            assert "oedo1, oedo2, cylinder1, bench, perm1" in simulator.stdout.readline()
+            assert soildaq("read", "bench-balance", "--json").json["value"] == 52.375
+            assert "cannot be opened" in soildaq("read", "oedo1-dial").err
+        finally:
+            simulator.terminate()
+    Path("lab.toml").write_text("# mine")
+    assert (soildaq("simulate").status, Path("lab.toml").read_text()) == (2, "# mine")
