@@ -13,6 +13,7 @@ from daq.store.ledger import Ledger
 from daq.store.writer import Writer
 
 FIRST_RETRY_S, LONGEST_RETRY_S = 20.0, 300.0
+LAST_CALL_S = 3.0  # for a message under way as the recorder stops; the next one sends it otherwise
 STALE_S = 86400.0  # an episode that ended so long before the recorder started is no longer news
 _RAISED, _CLEARED = 1, 2  # what `alarms.told` holds once that much has been sent
 _Letter = tuple[Message, Callable[[], object]]
@@ -61,8 +62,8 @@ class Courier:
                     self._routes[url] = _Route(url, self._writer)
                 self._routes[url].add((message, on_sent))
 
-    def close(self, patience_s: float = 3.0) -> None:
-        deadline_s = time.monotonic() + patience_s
+    def close(self) -> None:
+        deadline_s = time.monotonic() + LAST_CALL_S
         for route in list(self._routes.values()):
             while route.delivering and time.monotonic() < deadline_s:
                 time.sleep(0.02)

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from daq.alarms.movement import FINEST_MM, STILL_MM, Point, Trace, unexplained_mm
+from daq.alarms.movement import FINEST_MM, STILL_MM, Point, Trace, expected_mm, unexplained_mm
 from daq.alarms.settings import AlarmSettings
 from daq.alarms.siren import Siren
 from daq.clock import duration_text
@@ -68,7 +68,10 @@ class JumpWatch:
             self._points.append(point)
 
     def _judge(self, jump: _Jump, point: Point) -> None:
-        if (point[1] - jump.before[1]) / jump.size_mm < 0.5:
+        first_mm, now_mm = (
+            mm - expected_mm(self._points, at_s, self._zero_s) for at_s, mm in (jump.after, point)
+        )
+        if now_mm * first_mm < 0.5 * first_mm**2:
             self._suspect = None
         elif point[0] - jump.after[0] >= KNOCK_S:
             self._suspect, last = None, self._reported

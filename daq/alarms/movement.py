@@ -10,7 +10,7 @@ from collections.abc import Sequence
 Point = tuple[float, float]  # time in s, position in mm
 
 FINEST_MM = 0.001  # finer gauges are judged as if they counted in these
-STILL_MM = 1.5 * FINEST_MM
+STILL_MM = 2.5 * FINEST_MM
 
 
 def unexplained_mm(history: Sequence[Point], point: Point, zero_s: float | None) -> float:
@@ -18,23 +18,36 @@ def unexplained_mm(history: Sequence[Point], point: Point, zero_s: float | None)
 
     `zero_s` is when the present load went on; None if there has been none.
     """
-    last_s, last_mm = history[-1]
-    moved_mm = point[1] - last_mm
-    origin_s = history[0][0] - 1 if zero_s is None else zero_s
-    if last_s <= origin_s:
-        return moved_mm
-    loaded = [each for each in history if each[0] - origin_s >= (last_s - origin_s) / 2]
-    early, late, now = (math.sqrt(each[0] - origin_s) for each in (loaded[0], history[-1], point))
-    if len(loaded) < 2:
-        before = [each for each in history[:-1] if each[0] > origin_s]
-        if not before:
-            return moved_mm if zero_s is None else 0.0
-        loaded, early = before[-1:], math.sqrt(before[-1][0] - origin_s)
-    reach = 1.5 * (now - late) / max(late - early, 1e-6)
+    if (pace := _pace(history, point[0], zero_s)) is None:
+        return 0.0
+    trend_mm, reach = pace
     slack_mm = 0.0 if zero_s is None else FINEST_MM
-    trend_mm = last_mm - loaded[0][1]
-    low_mm, high_mm = min(trend_mm - slack_mm, 0) * reach, max(trend_mm + slack_mm, 0) * reach
-    return moved_mm - min(max(moved_mm, low_mm), high_mm)
+    low_mm, high_mm = min(trend_mm - slack_mm, 0), max(trend_mm + slack_mm, 0)
+    moved_mm = point[1] - history[-1][1]
+    return moved_mm - min(max(moved_mm, 1.5 * reach * low_mm), 1.5 * reach * high_mm)
+
+
+def expected_mm(history: Sequence[Point], at_s: float, zero_s: float | None) -> float:
+    """Where the gauge would be had it gone on in root time."""
+    trend_mm, reach = _pace(history, at_s, zero_s) or (0.0, 0.0)
+    return history[-1][1] + trend_mm * reach
+
+
+def _pace(
+    history: Sequence[Point], at_s: float, zero_s: float | None
+) -> tuple[float, float] | None:
+    """The latest movement, and how many times that root time allows by `at_s`.
+
+    None if the load has had only one reading, so that any movement is possible.
+    """
+    origin_s = history[0][0] - 1 if zero_s is None else zero_s
+    loaded = [(t - origin_s, mm) for t, mm in history if t > origin_s]
+    if len(loaded) < 2:
+        return (0.0, 0.0) if zero_s is None else None
+    last = loaded[-1]
+    first = next((each for each in loaded[:-1] if each[0] >= last[0] / 2), loaded[-2])
+    early, late, now = map(math.sqrt, (first[0], last[0], max(at_s - origin_s, last[0])))
+    return last[1] - first[1], (now - late) / max(late - early, 1e-6)
 
 
 class Trace:
@@ -52,15 +65,15 @@ class Trace:
     def must_go_on(self, elapsed_s: float, count_mm: float) -> bool:
         """Whether it was moving so steadily at that time that a real specimen could not stop.
 
-        By Terzaghi's series, either test leaves at least three counts for the next half as long.
+        By Terzaghi's series, either test leaves over four counts for the next half as long.
         """
         if elapsed_s < 5:  # the weight may still have been going on
             return False
         earlier_mm, later_mm = self._moves_mm(elapsed_s, 0.25, 0.5)
-        if later_mm >= 10 * count_mm and 0.4 * later_mm <= earlier_mm <= later_mm:
+        if later_mm >= 12 * count_mm and 0.4 * later_mm <= earlier_mm <= later_mm:
             return True
         earlier_mm, later_mm = self._moves_mm(elapsed_s, 0.6, 0.8)
-        return later_mm >= 15 * count_mm and 0.5 * later_mm <= earlier_mm <= 2.5 * later_mm
+        return later_mm >= 20 * count_mm and 0.5 * later_mm <= earlier_mm <= 2.5 * later_mm
 
     def _moves_mm(self, elapsed_s: float, first: float, second: float) -> tuple[float, float]:
         places = [

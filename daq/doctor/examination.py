@@ -58,4 +58,5 @@ def _check_runs(status: Status) -> Iterator[Finding]:
     for alarm in status.alarms:
         if alarm.urgent:
             topic, text = alarm.run or "recorder", f"Alarm: {alarm.message}"
-            yield Finding("warning" if alarm.acknowledged else "problem", topic, text)
+            past = alarm.acknowledged or alarm.kind == "reading_missed"  # staying mends nothing
+            yield Finding("warning" if past else "problem", topic, text)

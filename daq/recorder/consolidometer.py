@@ -88,7 +88,7 @@ class Consolidometer:
             self._siren.sound("trigger_waiting", message, now_s)
 
     def _zero(self, onset: Onset, now_s: float) -> Zero:
-        while_down = abs(onset.at_s - self._since_s) < onset.doubt_s
+        while_down = -onset.doubt_s < self._since_s - onset.at_s < onset.doubt_s + 1e-6
         seen = not while_down and onset.doubt_s <= max(1.0, self._sampler.busy_s)
         at_s = onset.at_s if self._zero_s is None else max(onset.at_s, self._zero_s)
         return Zero(at_s, now_s, "trigger" if seen else "estimated", onset.doubt_s)

@@ -22,7 +22,7 @@ from daq.store.ledger import Ledger
 log = logging.getLogger(__name__)
 
 SHORTEST_GAP_S, LONGEST_GAP_S, ONCE_READY_S = 15.0, 900.0, 3600.0
-REST = 20  # seconds of rest for each second of the child's CPU
+REST = 40  # seconds of rest for each second of the child's fitting
 LINGER_S = 60.0  # real seconds; then the child leaves, and its memory with it
 
 

@@ -24,10 +24,11 @@ class Latest:
     unit: str
     age_s: float
     keyed: bool
+    stale_s: float = STALE_S
 
     @property
     def stale(self) -> bool:
-        return self.age_s > STALE_S and not self.keyed
+        return self.age_s > self.stale_s and not self.keyed
 
 
 @dataclass(frozen=True)
@@ -135,8 +136,12 @@ def _run_status(archive: Archive, run: Run, now_s: float) -> RunStatus:
         "ORDER BY at_s DESC LIMIT 1) WHERE run_id = ? ORDER BY role, at_s",
         [run.id],
     )
+    gap_s = max(run.plan.longest_gap_s, run.plan.beside_gap_s) if run.plan else 0.0
+    stale_s = max(STALE_S, 1.25 * gap_s)
     latest = {
-        role: Latest(role, instrument, value, unit, max(now_s - at_s, 0.0), driver == KEYED)
+        role: Latest(
+            role, instrument, value, unit, max(now_s - at_s, 0.0), driver == KEYED, stale_s
+        )
         for role, instrument, value, unit, at_s, driver in rows
     }
     if stage is None or stage.zero_s is None:
