@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from daq.errors import InputError
-from daq.exchange.reader.grids import Progress
 from daq.exchange.tables import IncrementTable, Layout, read_increments
 from daq.methods.consolidation.single import fit_table
 from daq.result import Result
@@ -38,11 +37,9 @@ class Fitted:
     result: Result
 
 
-def fit_file(
-    path: Path, specimen: Specimen, layout: Layout | None = None, progress: Progress | None = None
-) -> list[Fitted]:
+def fit_file(path: Path, specimen: Specimen, layout: Layout | None = None) -> list[Fitted]:
     layout = (layout or Layout()).over(Layout.model_construct(strain_height_mm=specimen.height_mm))
-    tables = read_increments(path, layout, progress)
+    tables = read_increments(path, layout)
     try:
         if len(tables) > 1 and specimen.stress_kpa is not None:
             raise InputError(f"--stress is for one increment of its {len(tables)}. Add --stage.")

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ from daq.clock import Clock
 from daq.documents import read_toml
 from daq.methods.consolidation.sheet import ConsolidationSheet
 from daq.methods.consolidation.sources import StoredStage, stored_form
+from daq.progress import Progress
 from daq.store.archive import Archive
 from daq.store.changes.annotations import current_user
 from daq.store.changes.imports import ImportReadings, ImportRun, is_stored
@@ -34,7 +35,7 @@ def import_sheet(
     path: Path,
     database: Path,
     clock: Clock | None = None,
-    progress: Callable[[int, int], None] | None = None,
+    progress: Progress | None = None,
     lab: Path | None = None,
 ) -> Imported:
     """All or nothing, and only once. The run keeps the check limits that `lab` has today.
@@ -49,7 +50,7 @@ def import_values(
     path: Path,
     database: Path,
     clock: Clock | None = None,
-    progress: Callable[[int, int], None] | None = None,
+    progress: Progress | None = None,
     lab: Path | None = None,
 ) -> Imported:
     """As if a sheet at `path` held these values. The file need not exist."""

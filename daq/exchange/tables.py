@@ -19,12 +19,13 @@ from daq.exchange.reader.captions import Caption, caption_of
 from daq.exchange.reader.cells import Array, quoted
 from daq.exchange.reader.choosing import Pair, pairs_of
 from daq.exchange.reader.elapsed import elapsed_of
-from daq.exchange.reader.grids import Grid, Progress, file_bytes, text_grid
+from daq.exchange.reader.grids import Grid, file_bytes, text_grid
 from daq.exchange.reader.layout import Layout, NoReadings, option
 from daq.exchange.reader.numbers import EITHER, number_of
 from daq.exchange.reader.sifting import sift, spoilt_warning
 from daq.exchange.reader.stages import Piece, pieces_of
 from daq.exchange.reader.workbooks import workbook_grids
+from daq.progress import Progress, listener
 
 __all__ = ["IncrementTable", "Layout", "read_increments"]
 
@@ -53,7 +54,7 @@ def read_increments(
     path: Path, layout: Layout | None = None, progress: Progress | None = None
 ) -> list[IncrementTable]:
     """At least one, in the file's order. `progress` is told the amount read, and the total."""
-    layout = layout or Layout()
+    layout, progress = layout or Layout(), progress or listener()
     try:
         data = file_bytes(path)
         if data.startswith(b"PK\x03\x04"):

@@ -3,27 +3,30 @@
 import contextlib
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+
+from daq.progress import Progress, reported_to
 
 QUIET_S = 1.0
 EVERY_S = {True: 0.2, False: 5.0}  # a log file gets far fewer lines than a terminal
 
 
 @contextlib.contextmanager
-def progress_line(doing: str) -> Iterator[Callable[[int, int], None]]:
-    """Gives a function to call with the amount done and the total."""
+def progress_line(doing: str) -> Iterator[Progress]:
+    """Files that are read meanwhile report to it by themselves."""
     terminal = sys.stderr.isatty()
     due_s, width = time.monotonic() + QUIET_S, 0
 
     def tell(done: int, total: int) -> None:
         nonlocal due_s, width
         if time.monotonic() >= due_s:
-            line = f"{doing}: {min(done / max(total, 1), 1):.0%}"
+            line = f"{doing}: {min(done / max(total, 1), 1):4.0%}"
             print(line, end="\r" if terminal else "\n", file=sys.stderr, flush=True)
             due_s, width = time.monotonic() + EVERY_S[terminal], max(width, len(line))
 
     try:
-        yield tell
+        with reported_to(tell):
+            yield tell
     finally:
         if terminal and width:
             print(" " * width, end="\r", file=sys.stderr, flush=True)

@@ -11,6 +11,7 @@ from tui.commands._options import (
     SheetArgument,
     database_path,
 )
+from tui.commands._progress import progress_line
 from tui.commands._results import PlotOption, UnitsOption, present
 
 PANEL = RESULTS
@@ -38,4 +39,6 @@ def command(
     database = database_path(lab, db)
     if db is None and not database.exists() and database_path(DEFAULT_LAB, None).exists():
         database = database_path(DEFAULT_LAB, None)
-    present(analyze_sheet(sheet, lab, database), as_json, units, plot, [sheet, lab])
+    with progress_line("Reading"):
+        result = analyze_sheet(sheet, lab, database)
+    present(result, as_json, units, plot, [sheet, lab])

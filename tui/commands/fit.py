@@ -117,8 +117,8 @@ def _fit_each(
 
     for path in files:
         try:
-            with progress_line(f"Reading {path.name}") as progress:
-                fits = fit_file(path, specimen, layout, progress)
+            with progress_line(f"Reading {path.name}"):
+                fits = fit_file(path, specimen, layout)
         except InputError as error:
             message = re.sub(r" \(in a sheet, [\w. ]+\)", "", str(error))
             print(message, file=sys.stderr)

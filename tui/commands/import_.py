@@ -34,7 +34,7 @@ def command(
     status = 0
     for path in sheets:
         try:
-            with progress_line(f"Storing {path.name}") as progress:
+            with progress_line(f"Importing {path.name}") as progress:
                 limits = path.parent / lab if lab == DEFAULT_LAB and not lab.exists() else lab
                 done = import_sheet(path, database_path(lab, db), progress=progress, lab=limits)
         except InputError as error:

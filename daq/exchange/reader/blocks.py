@@ -20,6 +20,7 @@ from daq.exchange.reader.header import (
 from daq.exchange.reader.headings import Role, heading_of
 from daq.exchange.reader.layout import Layout
 from daq.exchange.reader.no_table import why_no_table
+from daq.exchange.reader.units import unit_named
 
 LONGEST_PREAMBLE = 2000  # rows
 MOST_TABLES = 1000
@@ -45,6 +46,13 @@ class Block:
         """The likeliest first."""
         found = [column for column in self.columns if column.heading.role == role]
         return sorted(found, key=lambda column: -column.heading.rank)
+
+    def units_of(self, *kinds: str) -> Column | None:
+        """The column that names a unit of such a kind on each row."""
+        for column in self.having("unit"):
+            if any(u and u.kind in kinds for u in map(unit_named, set(column.sample))):
+                return column
+        return None
 
     def where(self, row: int) -> str:
         return f"{self.place} {self.places[row]}"
@@ -113,7 +121,8 @@ class _Table:
         """A spoilt reading is kept, so that it is reported. A line of words is a remark."""
         for line, cells in rows:
             own = [cell_at(cells, index) for index in self.header.indexes("time", "deformation")]
-            meant = not _is_title(own) or any(map(_NO_READING.fullmatch, own))
+            titled = _is_title(own) or _is_title(cells)
+            meant = not titled or any(map(_NO_READING.fullmatch, own))
             if meant and not (footer and self.is_text(cells)):
                 self.add(line, cells)
             else:
@@ -216,5 +225,7 @@ def _table_for(
 
 
 def _is_title(cells: Sequence[str]) -> bool:
-    """Such as "100 kPa", or "Time, 50 kPa, 100 kPa"."""
+    """Such as "100 kPa", or "Time, 50 kPa, 100 kPa", or a form's numbers for its columns."""
+    if len(cells) > 2 and list(cells) == [str(n + 1) for n in range(len(cells))]:
+        return True
     return all(is_load(cell) or not is_value(cell) for cell in cells)

@@ -20,13 +20,14 @@ Rows: TypeAlias = NDArray[np.intp]
 Row: TypeAlias = tuple[int, list[str]]  # the line's number, and its cells
 
 _MONTH = r"[^\W\d_]{3,10}\.?"
+_WEEKDAY = r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? "
 DATE = (
     rf"\d{{1,4}}[-/.]\d\d?[-/.]\d{{1,4}}(?!\d)"
     rf"|\d\d?\.?[-/ ]?{_MONTH}[-/ ]?(?:\d{{4}}|\d\d)(?![\d:])"
-    rf"|{_MONTH} \d\d?,? \d{{4}}"
+    rf"|{_MONTH} \d\d?,? \d{{4}}|(?:19|20)\d{{6}}(?=[T_ ]\d)"
 )
 MOMENT = re.compile(
-    rf"\s*(?P<date>{DATE})?[T,_ ]*"
+    rf"\s*(?:{_WEEKDAY})?(?P<date>{DATE})?[T,_ ]*"
     r"(?:(?P<sign>-)?(?:(?P<days>\d{1,3})(?: ?d(?:ays?)?,? |[.:](?=\d\d:\d\d:)))?"
     r"(?P<first>\d{1,5}):(?P<second>[0-5]?\d(?:[.,]\d+)?)"
     r"(?::(?P<third>[0-5]?\d(?:[.,]\d+)?))?"

@@ -7,13 +7,17 @@ from itertools import groupby
 import numpy as np
 
 from daq.errors import InputError
+from daq.exchange.reader import vocabulary as words
 from daq.exchange.reader.blocks import Block
 from daq.exchange.reader.captions import Caption
 from daq.exchange.reader.cells import Array, Column, is_value
 from daq.exchange.reader.gauges import Gauge, is_settled, is_small, read_gauge
-from daq.exchange.reader.headings import BY_CHOICE, BY_NAME
+from daq.exchange.reader.headings import BY_CHOICE, BY_NAME, BY_UNIT
 from daq.exchange.reader.layout import Layout, NoReadings, option
 from daq.exchange.reader.times import Times, content_of, has_unit, read_times
+from daq.exchange.reader.units import unit_named
+
+CORRECTION_SHARE = 0.15  # a settlement may differ this much from its dial, by the frame's give
 
 
 @dataclass(frozen=True)
@@ -38,7 +42,7 @@ def pairs_of(block: Block, layout: Layout) -> list[Pair]:
     for own_gauges, own_clocks in groups:
         gauge = _gauge(own_gauges, block, layout)
         small = [gauge.column] if is_small(gauge.column, layout) else []
-        time, times = _times(own_clocks, small, len(block.places), layout)
+        time, times = _times(own_clocks, small, block, layout)
         caption = gauge.column.heading.caption.over(time.heading.caption if time else Caption())
         if len(groups) == 1:
             caption = caption.over(block.caption)
@@ -83,25 +87,45 @@ def _gauge(columns: list[Column], block: Block, layout: Layout) -> Gauge:
         ready = is_settled(column, block, layout) and column.heading.rank > 1
         return moves, ready, column.heading.rank
 
-    merits = [merit(column) for column in columns]
-    best = [column for column, each in zip(columns, merits, strict=True) if each == max(merits)]
-    first, *others = (read_gauge(column, block, layout) for column in best)
+    merits = {column: merit(column) for column in columns}
+    most = max(merits.values())
+    rivals = [
+        c for c in columns if merits[c] == most or (merits[c][:2] == most[:2] == (True, True))
+    ]
+    gauges = [read_gauge(column, block, layout) for column in rivals]
+    # A column of the changes from one reading to the next is not the deformation.
+    sums = [gauge for gauge in gauges if not any(_is_steps_of(gauge, each) for each in gauges)]
+    first, *others = sums or gauges
     for other in others:
-        if not any(_agree(first.mm, sign * other.mm, 0.003) for sign in (1, -1)):
-            raise _either("deformation", best)
+        share = 0.01 if merits[other.column] == merits[first.column] else CORRECTION_SHARE
+        outranked = share > 0.01 and words.PREFERRED.search(first.column.heading.name)
+        if not outranked and not _moves_alike(first.mm, other.mm, share):
+            raise _either("deformation", [first.column, other.column])
     return first
 
 
+def _moves_alike(one: Array, other: Array, share: float) -> bool:
+    return any(_agree(one, sign * other, 0.003, share) for sign in (1, -1))
+
+
+def _is_steps_of(steps: Gauge, whole: Gauge) -> bool:
+    summed = np.nancumsum(steps.mm)
+    return not _moves_alike(whole.mm, steps.mm, 0.01) and _moves_alike(whole.mm, summed, 0.01)
+
+
 def _times(
-    columns: list[Column], small: Sequence[Column], count: int, layout: Layout
+    columns: list[Column], small: Sequence[Column], block: Block, layout: Layout
 ) -> tuple[Column | None, Times]:
     contents = {column: content_of(column) for column in columns}
     dates = next((column for column in columns if contents[column] == "dates"), None)
+    units = block.units_of("time")
 
     def merit(column: Column) -> tuple[bool, int, int, int]:
         rank, content = column.heading.rank, contents[column]
         if content == "numbers":
-            form = 3 if has_unit(column, layout) and len(set(column.sample)) > 1 else 1
+            counts_days = column.heading.unit == unit_named("day") and rank == BY_UNIT
+            settled = (units or has_unit(column, layout)) and not counts_days
+            form = 3 if settled and len(set(column.sample)) > 1 else 1
         else:
             form = 0 if content == "dates" else 3 if rank > BY_NAME else 2
         return rank == BY_CHOICE, form, rank, content == "dated" or _from_zero(column)
@@ -109,7 +133,7 @@ def _times(
     if not columns:
         if layout.times_s is None:
             raise NoReadings("its column of time holds no times.")
-        return None, Times(np.zeros(count), "elapsed", "")
+        return None, Times(np.zeros(len(block.places)), "elapsed", "")
     most = max(map(merit, columns))
     best = [column for column in columns if merit(column) == most]
     if contents[best[0]] == "dates" and len(set(best[0].sample)) < len(best[0].sample):
@@ -117,25 +141,29 @@ def _times(
             f"{best[0].name} has dates but no times. Name the column of times with "
             f"{option('time_column')}."
         )
-    read = {column: read_times(column, dates, small, layout) for column in best}
-    finest = max(best, key=lambda column: len(set(column.sample)))
-    if any(not _agree(read[finest].minutes, each.minutes, 0.6) for each in read.values()):
+    read = {column: read_times(column, dates, units, small, layout) for column in best}
+    # Where the same times are given in s and in min, the larger unit was rounded.
+    finest = min(best, key=lambda c: c.heading.unit.size if c.heading.unit else 1)
+    if all(_agree(read[finest].minutes, each.minutes, 0.6) for each in read.values()):
+        return finest, read[finest]
+    if len({c.heading.unit for c in best if not c.heading.name}) < len(best):
         raise _either("time", best)
-    if len(best) > 1:  # the same times in s and in min: the larger unit was rounded
-        finest = min(best, key=lambda c: c.heading.unit.size if c.heading.unit else 1)
-    return finest, read[finest]
+    parts = np.array([each.minutes for each in read.values()])  # h, min and s, a column each
+    minutes = np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
+    others = ", ".join(column.name for column in best if column is not finest)
+    return finest, Times(minutes, "elapsed", f"added to {others}")
 
 
 def _from_zero(column: Column) -> bool:
     return column.sample[0].lstrip("0").startswith(":")
 
 
-def _agree(one: Array, other: Array, rounding: float) -> bool:
+def _agree(one: Array, other: Array, rounding: float, share: float = 0.01) -> bool:
     """But for their datum."""
     both = ~np.isnan(one - other)
     if one is other or not both.any():
         return True
-    return bool(np.ptp((one - other)[both]) <= rounding + 0.01 * np.ptp(one[both]))
+    return bool(np.ptp((one - other)[both]) <= rounding + share * np.ptp(one[both]))
 
 
 def _either(role: str, columns: Sequence[Column]) -> InputError:

@@ -66,7 +66,7 @@ def _has_no_long_gap(days: Array) -> bool:
 
 
 def _day(text: str, order: str) -> float:
-    parts = re.findall(r"\d+|[a-z]+", folded(text))
+    parts = re.findall(r"\d+|[a-z]+", re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", folded(text)))
     if len(parts) != 3:
         return math.nan
     if word := next((part for part in parts if part.isalpha()), None):

@@ -9,7 +9,13 @@ from daq.errors import InputError
 from daq.exchange.reader.blocks import Block
 from daq.exchange.reader.cells import Array, Column
 from daq.exchange.reader.layout import Layout, option
-from daq.exchange.reader.numbers import EITHER, decimal_mark, numbers_of, typed_units
+from daq.exchange.reader.numbers import (
+    EITHER,
+    decimal_mark,
+    numbers_beside_units,
+    numbers_of,
+    typed_units,
+)
 from daq.exchange.reader.units import Unit, unit_named
 
 _NO_READING = (999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 99999, 32767, 32768)
@@ -37,7 +43,7 @@ def is_settled(column: Column, block: Block, layout: Layout) -> bool:
     """Whether its unit is known without asking."""
     unit = _unit(column, layout)
     if unit is None:
-        return bool(typed_units(column) or block.having("unit"))
+        return bool(typed_units(column) or block.units_of("length", "division"))
     return unit.kind != "division" or bool(layout.division_mm or block.caption.division_mm)
 
 
@@ -49,11 +55,9 @@ def read_gauge(column: Column, block: Block, layout: Layout) -> Gauge:
 
     small = is_small(column, layout)
     mark = EITHER if small else decimal_mark(column, (), layout)
-    if unit is None and (units := block.having("unit")):
-        codes, names = units[0].categories(fill_down=True)
-        sizes = np.array([size_mm(name) or np.nan for name in names])
-        mm = numbers_of(column, mark, lambda name: None if name else 1.0) * sizes[codes]
-        return Gauge(column, mm, f"in the unit under {units[0].name}")
+    if unit is None and (units := block.units_of("length", "division")):
+        mm = numbers_beside_units(column, units, mark, size_mm)
+        return Gauge(column, mm, f"in the unit under {units.name}")
     if unit is None and not any(map(size_mm, typed)):
         raise InputError(
             f"{column.name} has no unit that is known. Put it in the heading, or give "

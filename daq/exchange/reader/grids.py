@@ -7,20 +7,18 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeAlias
 
 from daq.decoding import encoding_named, encoding_of
 from daq.errors import InputError
 from daq.exchange.reader.cells import Row, is_value
 from daq.exchange.reader.layout import DELIMITERS, Layout
 from daq.exchange.reader.spaced import split_spaced
+from daq.progress import Progress
 
 LARGEST_BYTES = 200_000_000
 MOST_ROWS = 10_000_000
 SAMPLE_BYTES = 1_000_000
 TELL_EVERY = 50_000
-
-Progress: TypeAlias = Callable[[int, int], None]
 
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",

@@ -102,18 +102,32 @@ def _split_unit(text: str) -> tuple[str, Unit | None]:
             factor = re.search(r"(?:\bx|\*)?\s*\d.*", outside)
             scaled = unit_named(f"{factor[0]} {brackets[-1][1]}") if factor else None
             return outside, scaled
-        units = [(unit, each) for each in brackets if (unit := unit_named(each[1]))]
+        units = [(unit, each) for each in brackets if (unit := _bracketed(each[1]))]
+        name, after = _split_tail(outside.strip())
+        if all(each[1] in "sdh" for _, each in units) and (after or _names_movement(name)):
+            units = []  # "Settlement (s) in mm" gives its symbol
         if units:
-            unit, bracket = max(reversed(units), key=lambda each: each[0].scaled)
+            unit, bracket = max(
+                reversed(units), key=lambda each: (each[0].scaled, each[0].kind == "division")
+            )
             others = (each[1] for each in brackets if each is not bracket)
             if unit.kind == "length" and not unit.scaled and any(map(_is_factor, others)):
                 return outside, None
             return text.replace(bracket[0], " "), unit
         if any(re.search(r"\d|/", each[1]) for each in brackets):
             return text, None
-        name, unit = _split_tail(outside.strip())
-        return f"{name} {' '.join(each[1] for each in brackets)}", unit
+        return f"{name} {' '.join(each[1] for each in brackets)}", after
     return _split_tail(text)
+
+
+def _bracketed(text: str) -> Unit | None:
+    """The unit may have a remark with it, as in "(mm, corrected)"."""
+    parts = [] if re.search(r"\d|div", text) else re.split("[,;]", text)
+    return next(filter(None, map(unit_named, [text, *parts])), None)
+
+
+def _names_movement(name: str) -> bool:
+    return bool(words.MOVEMENT.search(name)) and not _names_time(name)
 
 
 def _is_factor(text: str) -> bool:
@@ -122,7 +136,7 @@ def _is_factor(text: str) -> bool:
 
 def _split_tail(text: str) -> tuple[str, Unit | None]:
     """As in "time min", "Zeit in s", "s/mm" and "dial x 0.01 mm"."""
-    for gap in re.finditer(r"[ /:-]+|,(?!\d)", text):
+    for gap in re.finditer(r"[ /:-]+|[.,](?!\d)", text):
         name, tail = text[: gap.start()], text[gap.end() :]
         if unit := unit_named(tail):
             if re.search(r"\b(?:mm|um|in|kpa|per) ?$", name) and unit.kind == "time":

@@ -33,9 +33,12 @@ def why_no_table(rows: Sequence[Row], place: str, layout: Layout) -> NoReadings:
     shown = ", ".join([quoted(each.text) for each in headings if each.text][:8])
     missing = [role for role in ("time", "deformation") if role not in roles]
     if not missing:
+        below = next((row for row in rows if row[0] > line), None)
+        example = f" The next has {', '.join(map(quoted, below[1][:8]))}." if below else ""
+        formulas = " Formulas must be saved with their results." * (place == "row")
         return NoReadings(
             f"there are no readings under the headings on {place} {line} ({shown}): no row has "
-            "both a time and a deformation. Formulas must be saved with their results."
+            f"both a time and a deformation that can be read.{example}{formulas}"
         )
     mends = " and ".join(option(f"{role}_column") for role in missing)
     return NoReadings(

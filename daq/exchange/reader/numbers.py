@@ -66,6 +66,15 @@ def numbers_of(column: Column, mark: str, sizes: Sizes) -> Array:
     return numbers
 
 
+def numbers_beside_units(column: Column, units: Column, mark: str, sizes: Sizes) -> Array:
+    """Where another column gives each row's unit."""
+    codes, names = units.categories(fill_down=True)
+    each_size = np.array([(sizes(name) if name else None) or np.nan for name in names])
+    return np.asarray(
+        numbers_of(column, mark, lambda name: None if name else 1.0) * each_size[codes]
+    )
+
+
 def _chunk(chunk: str, mark: str, sizes: Sizes) -> Array:
     thousands = {".": ",", ",": "."}.get(mark)
     size = sizes("")

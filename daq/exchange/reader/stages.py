@@ -45,7 +45,9 @@ def pieces_of(block: Block, pair: Pair, rows: Rows, layout: Layout) -> list[Piec
         by = stage_column.name if stage_column and len(parts) == 1 else "its time starting again"
         # A stage that is only called "Loading" may hold several loads.
         if stress is not None and stress_column and not any(map(str.isdigit, stage)):
-            steps = [each for part in parts for each in _at_steps(part, stress, stress_column)]
+            steps = [
+                each for part in parts for each in _at_steps(part, stress, minutes, stress_column)
+            ]
             parts, by = steps, stress_column.name if len(steps) > len(parts) else by
         for part in parts:
             stress_kpa = _typical(stress[part]) if stress is not None and in_kpa else None
@@ -99,13 +101,15 @@ def _typical(stress: Array) -> float | None:
     return float(np.median(known)) if len(known) else None
 
 
-def _at_steps(rows: Rows, stress: Array, column: Column) -> list[Rows]:
+def _at_steps(rows: Rows, stress: Array, minutes: Array, column: Column) -> list[Rows]:
     """The few rows in which a load is still going on belong to its increment."""
     loads = np.nan_to_num(stress[rows])
     larger = np.maximum(np.abs(loads[1:]), np.abs(loads[:-1]))
-    floor = 0.002 * np.abs(loads).max()
+    floor = max(0.002 * np.abs(loads).max(), 0.5 if column.heading.unit else 0.02)  # noise
     steps = np.flatnonzero(np.abs(np.diff(loads)) > np.maximum(STRESS_STEP * larger, floor)) + 1
     if len(steps) > max(0.7 * len(rows), 2):
+        if 0 < np.diff(minutes[rows]).min() < 60:  # readings after all, of something else too
+            return [rows]
         raise NoReadings(
             f"{column.name} changes on nearly every row, so these are the ends of increments and "
             "not the readings of one. Put them in a consolidation sheet."

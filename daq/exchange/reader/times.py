@@ -23,11 +23,12 @@ from daq.exchange.reader.cells import (
 )
 from daq.exchange.reader.dates import ORDER_NAMES, days_of, stated_order
 from daq.exchange.reader.layout import Layout, option
-from daq.exchange.reader.numbers import decimal_mark, numbers_of, typed_units
-from daq.exchange.reader.units import Unit, unit_named
+from daq.exchange.reader.numbers import decimal_mark, numbers_beside_units, numbers_of, typed_units
+from daq.exchange.reader.units import Unit, folded, unit_named
 from daq.quantities import TIME, parse_quantity
 
 DAY_MIN = 1440.0
+_QUARTERS = {"¼": "1/4", "½": "1/2", "¾": "3/4"}
 _MARKS = {"'": "min", '"': "s", "m": "min"}
 
 
@@ -69,8 +70,13 @@ def _serial_unit(column: Column) -> Unit | None:
 
 
 def read_times(
-    column: Column, dates: Column | None, small: Sequence[Column], layout: Layout
+    column: Column,
+    dates: Column | None,
+    units: Column | None,
+    small: Sequence[Column],
+    layout: Layout,
 ) -> Times:
+    """`dates` and `units` are other columns that may complete this one."""
     stated = column.heading.unit
     unit = unit_named(layout.time_unit) if layout.time_unit else stated
     if content_of(column) != "numbers":
@@ -78,6 +84,10 @@ def read_times(
     typed = typed_units(column)
     if unit is None or unit.kind != "time":
         unit = _serial_unit(column)
+    if unit is None and units is not None:
+        mark = decimal_mark(column, small, layout)
+        minutes = numbers_beside_units(column, units, mark, _minutes_in)
+        return Times(minutes, "elapsed", f"in the unit under {units.name}")
     typed |= {"min" for cell in column.sample if COMPOUND.fullmatch(cell)}
     if unit is None and not any(_minutes_in(each) for each in typed):
         raise InputError(
@@ -88,7 +98,7 @@ def read_times(
     mark = decimal_mark(column, small, layout)
     minutes = numbers_of(column, mark, lambda name: _minutes_in(name) if name else bare)
     if np.isnan(minutes).any():
-        _read_compounds(column, minutes)
+        _read_other_forms(column, minutes, bare)
     how = f"in {unit.name}" if unit and not typed else "in the units typed with it"
     overruled = stated and stated.kind == "time" and unit and stated.size != unit.size
     warnings = [f"{column.name} was read in {unit.name}, as asked."] if overruled and unit else []
@@ -100,11 +110,18 @@ def _minutes_in(name: str) -> float | None:
     return unit.size / 60 if unit and unit.kind == "time" else None
 
 
-def _read_compounds(column: Column, minutes: Array) -> None:
-    """Such as "1 h 30 min", or a lone 0:00:15 among numbers."""
+def _read_other_forms(column: Column, minutes: Array, bare: float | None) -> None:
+    """Such as "1 h 30 min", 1/4, "Initial", or a lone 0:00:15 among numbers."""
     for row, cell in enumerate(column.cells()):
-        if math.isnan(minutes[row]) and (":" in cell or COMPOUND.fullmatch(cell)):
-            with contextlib.suppress(InputError):
+        if not math.isnan(minutes[row]) or not cell:
+            continue
+        fraction = re.sub("([¼½¾])", lambda m: f" {_QUARTERS[m[1]]}", cell).strip()
+        with contextlib.suppress(InputError):
+            if row == 0 and words.BEFORE_LOAD.fullmatch(folded(cell)):
+                minutes[row] = 0
+            elif bare and re.fullmatch(r"(?:\d+ +)?\d/\d", fraction):
+                minutes[row] = parse_quantity(f"{' '.join(fraction.split())} s", TIME) * bare
+            elif ":" in cell or COMPOUND.fullmatch(cell):
                 minutes[row] = parse_quantity(cell, TIME) / 60
 
 

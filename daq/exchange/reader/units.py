@@ -26,7 +26,15 @@ _SCALED = (
     re.compile(rf"(?P<unit>[a-z]+?\.?)\s*[x* ]\s*{_FACTOR}"),
     re.compile(r"(?P<unit>[a-z]+)\s*/\s*(?P<divisor>10+)"),
 )
-_OF_A_DIVISION = re.compile(r"(?:\b1\s*)?\bdiv\w*\.?|\b(?:of|de|van|per)\b|[=;]|,(?!\d)|/(?!\s*\d)")
+_PLAINER = str.maketrans("μ−–×·<>", "u--x*()")
+_FRACTIONS = {
+    "ten.?thousandths?": "0.0001",
+    "thousandths?|tausendstel|milliemes?|milesim[ao]s?|duizendsten?": "0.001",
+    "hundredths?|hundertstel|centiemes?|centesim[ao]s?|honderdsten?": "0.01",
+}
+_OF_A_DIVISION = re.compile(
+    r"(?:\b1\s*)?\bdiv\w*\.?|\b(?:of|an?|de|van|per)\b|[=;]|,(?!\d)|/(?!\s*\d)"
+)
 
 
 @dataclass(frozen=True)
@@ -42,7 +50,7 @@ class Unit:
 def folded(text: str) -> str:
     """In lower case, without accents, and with one spelling for micro, minus and times."""
     text = unaccented(text.replace("Âµ", "u").replace("Î¼", "u").replace("½", "^0.5"))
-    return " ".join(text.translate(str.maketrans("μ−–×·", "u--x*")).split())
+    return " ".join(text.translate(_PLAINER).split())
 
 
 @lru_cache(maxsize=4096)
@@ -50,6 +58,9 @@ def unit_named(text: str) -> Unit | None:
     name = re.sub(r"^(?:in|en|em) (?=[^x*\d])", "", folded(text))
     if not 0 < len(name) <= 40:
         return None
+    name = re.sub(r'"$', "in", name)
+    for word, factor in _FRACTIONS.items():
+        name = re.sub(rf"\b(?:{word})\b", factor, name)
     if _CLOCK.fullmatch(name):
         return Unit("clock", name)
     if _DIVISIONS.fullmatch(name):

@@ -73,6 +73,7 @@ RUN = _words("run")
 CHANNEL = _words("channel kanal canal kanaal voie")
 UNIT = _words("unit units einheit unite unidad eenheid unidade")
 
+BEFORE_LOAD = _words("initial* inicial start before anfang* beginn* debut inicio zero")
 LEAST_COUNT = _words("div* least lc constant* teilung skalenteil* graduation schaaldeel")
 JOINING = _words(
     "of de du del da do des der van since start the at in en em vertical* axial specimen sample"

@@ -58,6 +58,9 @@ def test_a_cyrillic_code_page(read):
         "Tempo (min);Leitura do extensômetro (mm)",
         "Tempo decorrido (min);Recalque (mm)",
         "Czas (min);Osiadanie (mm)",
+        "Time (t) in min;Settlement (d) in mm",
+        "Time <min>;Settlement (mm, corrected)",
+        "time.min;dial.mm",
         "min;mm",
         "Time;Dial\nmin;mm",
         "Time;Dial\n\n(min);[mm]",
@@ -160,6 +163,25 @@ FORMS = {
     ),
     "Unix time": ("Timestamp,Dial (mm)", lambda t, d: f"{1.7e9 + t * 60},{d}"),
     "spreadsheet's serial": ("Date,Dial (mm)", lambda t, d: f"{45365.75 + t / 1440},{d}"),
+    "unit of each time": (
+        "Time,Unit,Dial (mm)",
+        lambda t, d: f"{t},min,{d}" if t < 60 else f"{t / 60},h,{d}",
+    ),
+    "h, min, s": ("h,min,s,Dial (mm)", lambda t, d: f"{t // 60},{t % 60 // 1},{t % 1 * 60},{d}"),
+    "fractions": (CLEAN, lambda t, d: f"{ {0: 'Initial', 0.25: '1/4', 0.5: '½'}.get(t, t) },{d}"),
+    "day's number": ("Day,Time,d (mm)", lambda t, d: f"{moment(t):%d,%H:%M:%S},{d}"),
+    "weekday": ("Date;d (mm)", lambda t, d: f"{moment(t):%a %d %b %Y %H:%M:%S};{d}"),
+    "compact date": ("Date;d (mm)", lambda t, d: f"{moment(t):%Y%m%d %H:%M:%S};{d}"),
+    "numbered columns": (f"{CLEAN},Remarks\n1,2,3", lambda t, d: f"{t},{d},"),
+    "hundredths in words": ("t (min),Dial hundredths mm", lambda t, d: f"{t},{d * 100:g}"),
+    "change since the last": (
+        "t (min),Change (mm),Dial (mm)",
+        lambda t, d: f"{t},{d - MM[max(MM.index(d) - 1, 0)]},{d}",
+    ),
+    "a pressure that decays": (
+        "t (min),d (mm),Pressure (kPa)",
+        lambda t, d: f"{t},{d},{113 - 100 * d}",
+    ),
     "unit column": ("Time (min),Value,Unit", lambda t, d: f"{t},{d / 25.4},IN"),
 }
 
