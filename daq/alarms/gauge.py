@@ -17,6 +17,7 @@ KNOCK_S = 3.0  # a knock has come back by then
 LOADING_S = 4.0  # weights may go on one after another for this long
 WALK_S = 30.0  # from `load --now` to the hanger
 NEVER_MOVED_S = 120.0
+_LOADED_MM = 0.03
 _JUMPS_APART_S = 60.0  # a wild sensor must not fill the journal
 
 
@@ -37,7 +38,7 @@ class JumpWatch:
         self._points = deque(history, maxlen=100)
         self._zero_s: float | None = None
         self._calm_s = -math.inf  # no movement is a jump before this
-        self._awaited: Point | None = None  # the load is still to come, from this position
+        self._awaited_from_mm: float | None = None
         self._suspect: _Jump | None = None
         self._reported: _Jump | None = None
 
@@ -48,15 +49,16 @@ class JumpWatch:
     def begin(self, stage: Stage, zero_s: float) -> None:
         self._zero_s, self._suspect, self._reported = zero_s, None, None
         self._calm_s = zero_s + stage.zero_doubt_s + LOADING_S
-        before = [point for point in self._points if point[0] <= zero_s] or self._points
+        self._awaited_from_mm = None
         if stage.zero_source == "given":
             self._calm_s = zero_s + WALK_S
-            self._awaited = before[-1] if before else None
+            before = sum(point[0] <= zero_s for point in self._points)
+            for point in list(self._points)[max(before - 1, 0) :]:
+                self._await_load(point)
 
     def feed(self, point: Point, least_mm: float, expected: bool, unseen: bool) -> None:
         """`expected`: the operator may be moving it. `unseen`: readings failed since the last."""
-        if self._awaited and abs(point[1] - self._awaited[1]) > least_mm:
-            self._awaited, self._calm_s = None, min(self._calm_s, point[0] + LOADING_S)
+        self._await_load(point)
         if expected or point[0] < self._calm_s or not self._points:
             self._suspect = None
         elif self._suspect:
@@ -66,6 +68,14 @@ class JumpWatch:
                 self._suspect = _Jump(self._points[-1], point, unseen)
         if self._suspect is None:  # a knock must not pass for the specimen's own pace
             self._points.append(point)
+
+    def _await_load(self, point: Point) -> None:
+        """The time allowed for walking to the hanger ends once the gauge shows the load."""
+        if point[0] < self._calm_s:
+            if self._awaited_from_mm is None:
+                self._awaited_from_mm = point[1]
+            elif abs(point[1] - self._awaited_from_mm) > _LOADED_MM:
+                self._calm_s = min(self._calm_s, point[0] + LOADING_S)
 
     def _judge(self, jump: _Jump, point: Point) -> None:
         first_mm, now_mm = (

@@ -53,7 +53,7 @@ class Consolidometer:
         self.armed = armed
         if armed is None:
             self._arming = self._found = None
-            self._siren.forget(["trigger_waiting"])
+            self._siren.clear("trigger_waiting", "It has begun.", self._shift.timeline.now_s())
         elif not same:
             before = [point for point in self._points if point[0] < armed.armed_s]
             self._arming = Arming(self._plan.trigger_mm, armed.armed_s, before, self._zero_s)

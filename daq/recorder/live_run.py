@@ -17,7 +17,8 @@ from daq.recorder.consolidometer import Consolidometer
 from daq.recorder.memory import Memory
 from daq.recorder.pauses import PAUSED
 from daq.recorder.sampler import Sampler
-from daq.recorder.schedule import Schedule
+from daq.recorder.schedule import EXACT_S, Schedule
+from daq.recorder.sharing import LONGEST_WAIT_S
 from daq.recorder.shift import Shift
 from daq.recorder.trigger import LONGEST_LAG_S
 from daq.recording import Run, Stage
@@ -108,12 +109,22 @@ class LiveRun:
         await self._timeline.clock.sleep_until(at_s - self._timeline.offset_s, waker)
         return not waker.is_set()
 
+    async def _await_turn(self, sampler: Sampler, at_s: float, waker: asyncio.Event) -> bool:
+        """Sleep until `at_s`, and on past any reading about to fall due on the same port."""
+        awake = await self._sleep_until(at_s, waker)
+        now_s = self._timeline.now_s()
+        latest_s = min(now_s + LONGEST_WAIT_S, sampler.port.due_s.get(sampler) or math.inf)
+        while awake and now_s < latest_s - EXACT_S and (due_s := sampler.port.wait_until_s(now_s)):
+            awake = await self._sleep_until(min(due_s + 0.002, latest_s), waker)
+            now_s = self._timeline.now_s()
+        return awake
+
     async def _step_beside(self, sampler: Sampler, band: BandWatch, waker: asyncio.Event) -> None:
         plan, gap_s = self._plan, 0.0
         if not sampler.problem and not band.suspects and sampler.last_s >= self._asked_s:
             gap_s = pacing.gap_s(self._elapsed_s(), plan.thinning / 10, plan.beside_gap_s)
         next_s = sampler.last_s + max(gap_s, pacing.RETRY_S, sampler.busy_s)
-        if await self._sleep_until(next_s, waker) and (sample := await sampler.take()):
+        if await self._await_turn(sampler, next_s, waker) and (sample := await sampler.take()):
             self._writer.append(sample)
             if sampler.wiring.role == "temperature":
                 band_c = sampler.wiring.limits or self._shift.lab_file.alarms.temperature_band_c
@@ -126,9 +137,9 @@ class LiveRun:
         await self._sleep_until(now_s + 3600 if deadline_s is None else deadline_s + 0.01, waker)
 
     async def _step_main(self, sampler: Sampler, waker: asyncio.Event) -> None:
-        due_s = self.schedule.next_after(sampler.last_s)
+        due_s = sampler.port.due_s[sampler] = self.schedule.next_after(sampler.last_s)
         at_s = pacing.next_request_s(sampler.last_s, self._gap_s(sampler), due_s, sampler.busy_s)
-        if not await self._sleep_until(at_s, waker):
+        if not await self._await_turn(sampler, at_s, waker):
             return
         interrupted = sampler.problem is not None
         sample = await sampler.take()

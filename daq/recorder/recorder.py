@@ -165,9 +165,9 @@ class Recorder:
         warn_of_place(self._database, siren, self._shift.timeline.now_s())
         await self.catch_up()
         lab_changed = partial(self.changed, None)
+        busy = partial(bool, self._roster.live)
         self._caretaker = Caretaker(
-            *(self._database, self._shift, siren, self._wakefulness),
-            *(lambda: bool(self._roster.live), lab_changed),
+            self._database, self._shift, siren, self._wakefulness, busy, lab_changed
         )
         self._caretaker.start()
         self.ready.set()

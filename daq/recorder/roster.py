@@ -1,6 +1,7 @@
 """Keeps a LiveRun going for every open run in the database, and for no other."""
 
 import asyncio
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import TypeVar
@@ -12,6 +13,7 @@ from daq.plan import Plan
 from daq.recorder.live_run import LiveRun
 from daq.recorder.memory import recall
 from daq.recorder.sampler import Sampler
+from daq.recorder.sharing import SharedPort
 from daq.recorder.shift import Shift
 from daq.recording import Channel, Run, Stage
 from daq.store import queries
@@ -27,6 +29,7 @@ class Roster:
     def __init__(self, shift: Shift) -> None:
         self.live: dict[int, LiveRun] = {}
         self._shift, self._rack = shift, Rack(shift.timeline.now_s)
+        self._ports: defaultdict[str, SharedPort] = defaultdict(SharedPort)
         self._tasks: dict[int, asyncio.Task[None]] = {}
         self._leaving: set[asyncio.Task[None]] = set()
         self._lock = asyncio.Lock()
@@ -85,13 +88,10 @@ class Roster:
         siren = Siren(run.id, shift.writer, memory.sounding)
         siren.clear("station_unknown", "The station is back.", now_s)
         siren.clear("recorder_fault", "The recorder has started afresh.", now_s)
-        samplers = {
-            role: Sampler(
-                *(channel_ids[role], wiring, self._rack.take(wiring.settings)),
-                *(shift.timeline, siren, shift.pauses),
-            )
-            for role, wiring in wired.items()
-        }
+        samplers = {}
+        for role, wiring in wired.items():
+            instrument, port = self._rack.take(wiring.settings), self._ports[wiring.settings.port]
+            samplers[role] = Sampler(channel_ids[role], wiring, instrument, port, siren, shift)
         live = self.live[run.id] = LiveRun(run, plan, samplers, siren, memory, shift)
         live.follow(stage, armed)
         self._tasks[run.id] = asyncio.create_task(live.keep())
@@ -134,6 +134,7 @@ class Roster:
             keeping.cancel()
             await asyncio.wait([keeping])
             for sampler in live.samplers.values():
+                sampler.port.leave(sampler)
                 await self._rack.release(sampler.instrument)
 
 

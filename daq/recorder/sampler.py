@@ -6,9 +6,9 @@ from collections import deque
 from daq.alarms.siren import Siren
 from daq.clock import duration_text
 from daq.lab.config import Wiring
-from daq.recorder.pauses import Pauses
+from daq.recorder.sharing import SharedPort
+from daq.recorder.shift import Shift
 from daq.store.ledger import Sample, frame_text
-from daq.store.timeline import Timeline
 from drivers.rack import Instrument
 from drivers.readings import Fault, InstrumentError, Reading
 
@@ -24,17 +24,17 @@ class Sampler:
         channel_id: int,
         wiring: Wiring,
         instrument: Instrument,
-        timeline: Timeline,
+        port: SharedPort,
         siren: Siren,
-        pauses: Pauses,
+        shift: Shift,
     ) -> None:
-        self.wiring, self.instrument = wiring, instrument
+        self.wiring, self.instrument, self.port = wiring, instrument, port
         self.last_s = -math.inf
         self.problem: str | None = None
         self._channel_id, self._name = channel_id, wiring.settings.name
-        self._timeline, self._siren, self._pauses = timeline, siren, pauses
+        self._timeline, self._siren, self._pauses = shift.timeline, siren, shift.pauses
         self._first_failed_s = self._last_failed_s = self._doubted_s = -math.inf
-        self._lost = False
+        self._lost, self._streams = False, wiring.settings.protocol().streams
         self._alarms_s: deque[float] = deque([-math.inf] * 3, maxlen=3)
         self._exchanges_s = (0.0, 0.0)
 
@@ -59,6 +59,9 @@ class Sampler:
             self._failed(f"{self._name}: its value is not a number. Check the sensor.", False)
             return None
         self._exchanges_s = (self._exchanges_s[1], now_s - reading.at_s)
+        if not self._streams:
+            self.last_s = reading.at_s  # the interval counts from when the port sent the request
+            self.port.exchange_s[self] = min(self._exchanges_s)
         self._answered(reading)
         return Sample(
             self._channel_id,

@@ -142,6 +142,9 @@ class Ledger:
         self, run_id: int | None, kind: str, subject: str, message: str, at_s: float
     ) -> bool:
         """Open an episode, unless this one is open already. `subject` tells like alarms apart."""
+        finished = "SELECT 1 FROM runs WHERE id = ? AND finished_s NOT NULL"
+        if self.sql.execute(finished, [run_id]).fetchone():  # nothing would ever clear it
+            return False
         if self._open_alarm(run_id, kind, subject) is not None:
             return False
         self.sql.execute(

@@ -8,7 +8,7 @@ from pathlib import Path
 from daq.clock import SystemClock
 from daq.store.locks import beside
 
-STALLED_S = 10.0
+STALLED_S = 6.0
 _SIZE = 1024  # always this long and overwritten in place, so that it never needs new space
 
 

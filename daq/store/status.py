@@ -119,7 +119,7 @@ def _unrecordable(pulse: Pulse) -> Iterator[tuple[str, str]]:
     """The faults that keep the recorder from entering them in the database."""
     if pulse.disk_trouble:
         yield "disk_failing", f"{pulse.disk_trouble} {pulse.held} entries are waiting."
-    elif pulse.ready and (pulse.stalled or pulse.age_s > STALLED_S):
+    elif pulse.stalled or pulse.age_s > (STALLED_S if pulse.ready else 10 * STALLED_S):
         since = "" if pulse.stalled else f" for {duration_text(pulse.age_s)}"
         yield (
             "recorder_stalled",

@@ -23,7 +23,7 @@ T = TypeVar("T")
 
 COMMIT_EVERY_S = 0.1
 RETRY_S = 0.5
-RECOVERED_S = 2.0  # this long without a failure ends a disk's episode
+RECOVERED_S = 2.0  # without a failure ends a disk's first episode; each later one needs longer
 HUNG_S = 20.0
 LARGEST_GROUP = 4000
 RECOVERY = "The database can be written again, and the readings that were held are stored."
@@ -53,7 +53,7 @@ class Writer:
         self._outcomes: list[Callable[[], None]] = []
         self._commits, self._unsure = 0, False
         self._problem: str | None = None
-        self._complaint = ""
+        self._complaint, self._recovery_s = "", RECOVERED_S
         self._failed_s = self._progress_s = time.monotonic()
         self._hurry = threading.Event()
         self._closing = False
@@ -214,7 +214,8 @@ class Writer:
             self.do(lambda ledger: ledger.event_of_open_runs("readings_held", problem, now_s))
 
     def _succeeded(self) -> None:
-        if self._problem and time.monotonic() - self._failed_s > RECOVERED_S:
+        if self._problem and time.monotonic() - self._failed_s > self._recovery_s:
+            self._recovery_s = min(3 * self._recovery_s, 600.0)
             self._problem, now_s = None, self._ledger.timeline.now_s()
             self.do(lambda ledger: ledger.clear_alarm(None, "disk_failing", "", RECOVERY, now_s))
         for dropped in self._backlog.take_dropped():

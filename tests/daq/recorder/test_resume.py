@@ -133,6 +133,22 @@ def test_the_time_zero_of_an_unseen_load_is_entered_afterwards(rig, night, armed
     ]
 
 
+def test_an_unseen_load_is_noticed_even_seconds_after_load_now(rig, night):
+    async def story():
+        async with rig.recording():
+            await rig.start()
+            await rig.submit(Load("R", 100, now=True))
+            night.hang(100)
+            await rig.wait(6)
+        night.hang(400)
+        await rig.wait(3)
+        async with rig.recording():
+            await rig.wait(4)
+
+    rig.clock.run(story())
+    assert night.alarms() == ["load_unseen"]
+
+
 def test_a_typed_time_that_the_gauge_contradicts_is_refused(rig, night):
     async def story():
         async with rig.recording():
