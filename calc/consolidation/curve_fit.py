@@ -8,7 +8,7 @@ from calc.consolidation.construction import Z90, Construction, Line, Span, Undra
 from calc.consolidation.drawing import Drawing
 from calc.consolidation.model import fit_model, pilot
 from calc.consolidation.readings import FEWEST
-from calc.consolidation.terzaghi import T_END
+from calc.consolidation.terzaghi import T50, T90, T_END
 
 _WORST_MISFIT = 0.06  # of primary compression
 
@@ -34,6 +34,8 @@ def curve_fit(drawing: Drawing, window: Span | None = None) -> Construction:
         raise Undrawable("Primary consolidation was about half over before the first reading.")
     if x[-1] < model.log_tc + math.log10(T_END):
         raise Undrawable("The readings end during primary consolidation, so its size is unknown.")
+    if window is None:
+        drawing.confirm_end(t50 * T90 / T50)
     # The allowance is for creep laws that are not in the family.
     allowance = 0.012 + 0.2 * min(abs(creep) / primary, 0.5)
     spread = math.hypot(Z90 * math.log(10) * model.log_tc_error, allowance)

@@ -12,6 +12,7 @@ from calc.consolidation.shape import Shape, shape_of
 from calc.consolidation.smoothing import Scatter, Smooth, smooth
 from calc.consolidation.terzaghi import T50_EXACT, T_STEEPEST, Array
 
+_STILL_STEEP = 0.8  # of the steepest slope
 _USUAL_NOISE_MM = 0.002  # more scatter than this among sparse readings is the soil, not the gauge
 
 
@@ -53,6 +54,17 @@ class Drawing:
         """Creep a log cycle as a share of primary compression."""
         _, primary_mm, creep_mm = self.model.parts_mm
         return min(abs(creep_mm) / max(primary_mm, 1e-9), 0.5)
+
+    def confirm_end(self, t90_min: float) -> None:
+        """A line through a first, quick hump gives a t90 that the rest of the curve denies."""
+        low = math.log10(4 * t90_min)
+        if low + 0.2 > self.line.log_t[-1]:
+            return
+        if self.line.slope(low, low + 0.4) > _STILL_STEEP * self.shape.steepest:
+            raise Undrawable(
+                "The curve is still steep long after this method would have primary consolidation "
+                "over, so it does not follow one stage of consolidation."
+            )
 
     def readings_within(self, low: float, high: float) -> int:
         x = self.curve.log_t

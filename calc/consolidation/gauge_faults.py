@@ -5,6 +5,8 @@ import math
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from calc.consolidation.model import pilot
+from calc.consolidation.readings import Curve
 from calc.consolidation.terzaghi import Array, Mask
 
 # fmt: off
@@ -80,26 +82,43 @@ def steps(time_min: Array, mm: Array, least_mm: float) -> list[tuple[int, int, f
     if len(mm) < 12:
         return []
     gaps, moves = np.maximum(np.diff(np.log10(time_min)), 1e-9), np.diff(mm)
+    lasting = np.abs(np.diff(running_median(mm, 1))) > np.abs(moves) / 2
     expected = running_median(moves / gaps, 4) * gaps
     excess = moves - expected
     padded = np.pad(gaps, 1, constant_values=np.inf)
     dense = sliding_window_view(padded, 3).max(axis=1) < _DENSE_CYCLES
     jumps = np.flatnonzero(dense & (np.abs(excess) > least_mm + 3 * np.abs(expected)))
     groups = np.split(jumps, np.flatnonzero(np.diff(jumps) > 2) + 1) if len(jumps) else []
-    return [(int(g[0]), int(g[-1]) + 1, float(excess[g[0] : g[-1] + 1].sum())) for g in groups]
+    spans = [(int(g[0]), int(g[-1]) + 1) for g in groups if len(g) > 1 or lasting[g[0]]]
+    return [(before, after, float(excess[before:after].sum())) for before, after in spans]
 
 
 def first_stuck(time_min: Array, mm: Array, still_mm: float) -> int | None:
     """Where the gauge stopped dead, more suddenly than consolidation can fade; else None."""
-    left_mm = np.abs(running_median(mm, 1) - np.median(mm[-3:]))
+    level, end_mm = running_median(mm, 1), float(np.median(mm[-9:] if len(mm) > 200 else mm[-3:]))
+    left_mm = np.minimum(np.abs(level - end_mm), np.abs(mm - end_mm))
     if len(mm) < 6 or left_mm.max() < 20 * still_mm:
         return None
     still_mm = max(still_mm, left_mm.max() / 2000)
-    stop = int(np.flatnonzero(left_mm > still_mm)[-1]) + 1
+    # Among thousands of noisy readings a few stray, however still the gauge is.
+    off_mm = np.abs((running_median(mm, 3) if len(mm) > 200 else mm) - end_mm)
+    stop = int(np.flatnonzero(off_mm > still_mm).max(initial=0)) + 1
     if len(mm) - stop < 3 or time_min[-1] < 1.3 * time_min[stop]:
         return None
     share = time_min[:stop] / time_min[stop]
     # Without any creep, what is left to come dies away exponentially.
     fastest_mm = left_mm.max() * (still_mm / left_mm.max()) ** share
     sudden = (share > 0.2) & (share < 0.85) & (left_mm[:stop] > 1.7 * fastest_mm + 3 * still_mm)
-    return stop if sudden.any() else None
+    return (
+        stop if sudden.any() or _cut_short(time_min[:stop], mm[:stop], end_mm, still_mm) else None
+    )
+
+
+def _cut_short(time_min: Array, mm: Array, end_mm: float, still_mm: float) -> bool:
+    """Whether the readings before a flat tail were heading well beyond it."""
+    curve = Curve.of(time_min, mm, still_mm)
+    if len(curve) < 4:
+        return False
+    first = pilot(curve, creep=False)
+    beyond_mm = (first.d0_mm + first.primary_mm - end_mm) * math.copysign(1, first.primary_mm)
+    return bool(beyond_mm > max(0.05 * abs(end_mm - mm[0]), 3 * still_mm, 5 * first.misfit_mm))

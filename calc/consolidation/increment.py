@@ -75,6 +75,7 @@ def interpret(
         except Undrawable as reason:
             declined[name] = str(reason)
     warnings = (*readings.warnings, *_gaps(readings, drawing), *_disagreement(drawn))
+    warnings += _mostly_immediate(drawn.get("curve_fit"))
     return Increment(readings, origin_mm, sign, drawing, flaw, drawn, declined, warnings)
 
 
@@ -82,14 +83,16 @@ def _lay_out(readings: Screened, origin_mm: float) -> tuple[Drawing | None, floa
     if not readings.kept.any():
         return None, 1.0, Flaw.TOO_FEW
     curve = readings.curve()
-    still = curve.movement_mm < max(2.5 * readings.still_mm, 0.005)
+    still = curve.movement_mm < max(4 * readings.still_mm, 0.005)
     sign = math.copysign(1, curve.mm[-1] - (origin_mm if still else curve.mm[0]))
     if len(curve) < FEWEST or still:
         return None, sign, Flaw.TOO_FEW if len(curve) < FEWEST else Flaw.STILL
     curve = replace(curve, mm=sign * (curve.mm - origin_mm))
     drawing = Drawing.of(curve, readings.noise_mm, readings.zero_doubt_min)
     scatter_mm = drawing.line.noise_mm * math.sqrt(np.median(curve.noise_share))
-    if readings.erratic or scatter_mm > _WORST_SCATTER * curve.movement_mm:
+    # The size of a step between sparse readings is a guess, unless the rest run true.
+    worst = _WORST_SCATTER / (3 if readings.stepped_mm and len(curve) < 20 else 1)
+    if readings.erratic or scatter_mm > max(worst * curve.movement_mm, 0.002):
         return drawing, sign, Flaw.ERRATIC
     return drawing, sign, drawing.shape.flaw
 
@@ -171,6 +174,17 @@ def _gaps(readings: Screened, drawing: Drawing | None) -> list[str]:
         f"Gap: there are no readings from {minutes(t[at])} to {minutes(t[at + 1])}."
         for at in np.flatnonzero(hole | (in_primary & (cycles > 0.65)))[:4]
     ]
+
+
+def _mostly_immediate(found: Construction | None) -> tuple[str, ...]:
+    if found is None or found.d0_mm is None or found.d100_mm is None:
+        return ()
+    if abs(found.d0_mm) < 2 * (found.d100_mm - found.d0_mm):
+        return ()
+    return (
+        "Most of the movement came before the curve starts. Unless that is the frame or a false "
+        "zero, primary consolidation was over by the first reading, and these times are of creep.",
+    )
 
 
 def _disagreement(drawn: Mapping[str, Construction]) -> list[str]:

@@ -27,7 +27,8 @@ def log_time(drawing: Drawing, choices: Choices) -> Construction:
     """The picks in `choices` are on the drawing's own scale."""
     line, x = drawing.line, drawing.line.log_t
     d0, pair = _corrected_zero(drawing, choices.d0_mm)
-    lines, windows, t100, creep = list(pair), {}, None, None
+    lines, t100, creep = list(pair), None, None
+    windows: dict[str, Span] = {}
     try:
         log_t100, d100, creep, drawn, windows = _end_of_primary(drawing, choices)
         lines, t100 = lines + drawn, float(10**log_t100)
@@ -46,8 +47,15 @@ def log_time(drawing: Drawing, choices: Choices) -> Construction:
         ends = (10 ** x[0], float(level)), (t100 or 5 * t50, float(level))
         lines.append(Line(label, ends))
     return Construction(
-        *(t50, range_about(t50, spread, drawing.zero_doubt_min), float(d50[0])),
-        *(float(d0[0]), float(d100[0]), t100, creep, tuple(lines), windows),
+        t50,
+        range_about(t50, spread, drawing.zero_doubt_min),
+        pick_mm=float(d50[0]),
+        d0_mm=float(d0[0]),
+        d100_mm=float(d100[0]),
+        t100_min=t100,
+        creep_mm_per_cycle=creep,
+        lines=tuple(lines),
+        windows=windows,
     )
 
 
@@ -106,6 +114,7 @@ def _secondary(drawing: Drawing) -> tuple[Array, Array]:
     line, last = drawing.line, drawing.line.log_t[-1]
     if last < drawing.log_t50 + 1.13 or drawing.readings_within(drawing.log_t50 + 0.85, last) < 2:
         raise Undrawable(_NO_SECONDARY)
-    high = np.minimum(drawing.log_t50 + 2.5 + line.choices(6, -0.5, 0.7), last)
-    low = np.maximum(drawing.log_t50 + 1.2, high - 1) + line.choices(7, -0.15, 0.25)
+    clear = max(drawing.log_t50 + 1.2, drawing.shape.log_flat + 0.3)
+    high = np.minimum(clear + 1.3 + line.choices(6, -0.5, 0.7), last)
+    low = np.maximum(clear, high - 1) + line.choices(7, -0.15, 0.25)
     return np.minimum(low, last - 0.15), high

@@ -13,6 +13,8 @@ from calc.consolidation.readings import Curve
 from calc.consolidation.terzaghi import T50_EXACT, Array, degree
 
 _LN10 = math.log(10)
+_EARLY, _LATE = 0.03, 3000.0  # time factors beyond which a misfit counts for less
+_EARLY_CREEP = 0.08  # of primary compression, by a time factor of 1
 _NUDGE = 0.004  # log cycles, for derivatives
 
 
@@ -34,8 +36,9 @@ def _laws() -> Array:
 
 
 _LAWS = np.tile(_laws(), (2, 1))
-# Each law twice: with a secondary line that is straight, and with one that may bend.
-_BEND = np.repeat([1e-4, 0.15], len(_LAWS) // 2)
+# Each law twice: with a secondary line that is straight, and with one that may bend by
+# about this share of the movement.
+_BEND = np.repeat([6e-6, 0.003], len(_LAWS) // 2)
 
 
 def _creep(log_factor: Array, sharpness: Array | float, onset: Array | float) -> Array:
@@ -54,7 +57,7 @@ def _columns(log_factor: Array, laws: Array) -> Array:
 def _emphasis(log_factor: Array) -> Array:
     """Real soils leave the theory as the load beds in, and long after primary consolidation."""
     factor = 10 ** np.clip(log_factor, -8, 8)
-    return np.asarray(1 / (1 + (0.015 / factor) ** 2) / (1 + factor / 30))
+    return np.asarray(1 / (1 + (_EARLY / factor) ** 2) / (1 + factor / _LATE))
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,7 @@ class Pilot:
     """A first fit, in either direction. `log_tc` is the log time at which the time factor is 1."""
 
     log_tc: float
+    d0_mm: float
     primary_mm: float
     misfit_mm: float
 
@@ -71,8 +75,11 @@ class Pilot:
         return np.column_stack([np.ones_like(x), degree(x), shift, _creep(x, 2.0, 0.0)])
 
 
-def pilot(curve: Curve, creep: bool = True) -> Pilot:
-    """Tries every time scale, so that no starting guess can lead to a false minimum."""
+def pilot(curve: Curve, creep: bool = True, wary: bool = False) -> Pilot:
+    """Tries every time scale, so that no starting guess can lead to a false minimum.
+
+    If `wary`, each trial is judged without the one reading that it fits worst.
+    """
     scales = np.arange(curve.log_t[0] - 0.3, curve.log_t[-1] + 1.5, 0.1)
     for _ in range(2):
         x = curve.log_t - scales[:, None]
@@ -80,10 +87,15 @@ def pilot(curve: Curve, creep: bool = True) -> Pilot:
         weighted = columns.transpose(0, 2, 1) * curve.cycles
         normal = weighted @ columns + np.diag([0, 1e-9, 1e-5])
         amounts = np.linalg.solve(normal, (weighted @ curve.mm)[..., None])
-        squares = ((columns @ amounts)[..., 0] - curve.mm) ** 2 @ curve.cycles
+        each = ((columns @ amounts)[..., 0] - curve.mm) ** 2 * curve.cycles
+        squares = each.sum(axis=1)
+        if wary:
+            leverage = (columns * np.linalg.solve(normal, weighted).transpose(0, 2, 1)).sum(axis=2)
+            squares = np.maximum(squares - (each / np.maximum(1 - leverage, 1e-9)).max(axis=1), 0)
         best = int(squares.argmin())
         log_tc, scales = float(scales[best]), scales[best] + np.linspace(-0.1, 0.1, 21)
-    return Pilot(log_tc, float(amounts[best, 1, 0]), math.sqrt(squares[best] / curve.cycles.sum()))
+    d0_mm, primary_mm, _ = amounts[best, :, 0].tolist()
+    return Pilot(log_tc, d0_mm, primary_mm, math.sqrt(squares[best] / curve.cycles.sum()))
 
 
 @dataclass(frozen=True)
@@ -155,7 +167,7 @@ def _early_creep(amounts: Array) -> Array:
     """
     cycles = _creep(np.zeros(len(_LAWS)), _LAWS[:, 0], _LAWS[:, 1])
     share = np.abs(amounts[:, 2]) * cycles / np.maximum(amounts[:, 1], 1e-9)
-    return np.asarray(np.clip(share - 0.1, 0, 0.3) / 0.007)
+    return np.asarray(np.clip(share - _EARLY_CREEP, 0, 0.3) / 0.007)
 
 
 def _step(curve: Curve, log_tcs: Array, weights: Array) -> tuple[Array, Array, Array, Array, Array]:
@@ -164,13 +176,14 @@ def _step(curve: Curve, log_tcs: Array, weights: Array) -> tuple[Array, Array, A
     columns = _columns(x, _LAWS)
     priors = np.zeros((len(_LAWS), 5))
     priors[:] = 0, (30 * size_mm) ** -2, (0.3 * size_mm) ** -2, 0, 1
-    priors[:, 3] = (_BEND * 0.06 * size_mm) ** -2
+    priors[:, 3] = (_BEND * size_mm) ** -2
 
     def solve(design: Array) -> tuple[Array, Array]:
         count = design.shape[-1]
         weighted = design.transpose(0, 2, 1) * weights
         normal = weighted @ design + priors[:, :count, None] * np.eye(count)
-        return np.linalg.solve(normal, (weighted @ curve.mm)[..., None]), normal
+        found = np.linalg.solve(normal, (weighted @ curve.mm)[..., None])
+        return np.asarray(found, dtype=float), normal
 
     shift = (_columns(x - _NUDGE, _LAWS) - columns) @ solve(columns)[0] / _NUDGE
     design = np.concatenate([columns, shift], axis=-1)

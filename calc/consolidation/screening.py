@@ -1,7 +1,7 @@
 """Finds the faults in an increment's readings, mends what can be mended, and says what it did."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -14,7 +14,8 @@ from calc.consolidation.terzaghi import Array, Mask
 
 # Log odds against a fault at any one reading, and the least share of the movement that is one.
 _MISREAD_ODDS, _MISREAD_SHARE = 4.5, 0.015
-_STEP_ODDS, _STEP_SHARE = 8.0, 0.03
+_STEP_ODDS, _STEP_SHARE = 8.0, 0.05
+_MENDS_ODDS = 8.0  # for a fault that alone explains why the curve turns back
 _MOST_LISTED = 4
 
 
@@ -86,6 +87,11 @@ def screen(time_min: Array, mm: Array, gauge: Gauge, choices: Choices) -> Screen
     _mend_close_readings(found)
     _find_stop(found, gauge.travel_mm)
     _mend_lone_readings(found)
+    if found.stepped_mm and len(allowed) < 20 and not found.stuck:
+        found.erratic |= bool((allowed != found.kept).any())  # too few to bear both mends
+    _doubt_last_reading(found)
+    if len(curve := found.curve()) >= FEWEST:
+        found.erratic |= _turns_back(curve, found.still_mm, 0.1)
     _find_end(found, allowed)
     return found
 
@@ -198,22 +204,26 @@ def _mend_lone_readings(found: Screened) -> None:
     """Takes out the likeliest misreading or step, for as long as one is likelier than not."""
     for mended in range(100):
         curve = found.curve()
-        if len(curve) < FEWEST + 2 or curve.movement_mm <= 2 * found.still_mm:
+        if len(curve) < FEWEST + 2 or curve.movement_mm <= max(4 * found.still_mm, 0.015):
             return
-        turns_back = _turns_back(curve, found.still_mm)
+        turns_back, erratic = (_turns_back(curve, found.still_mm, share) for share in (0.02, 0.1))
         if mended >= 2 + len(curve) // 20:
-            found.erratic |= turns_back
             return
         count, size_mm = len(curve), _movement_mm(curve)
         patterns = np.vstack([np.eye(count), np.triu(np.ones((count, count)))[2:-1]])
-        odds, sizes_mm = Scatter(curve, pilot(curve).basis).test(patterns, size_mm / 2)
+        odds, sizes_mm = Scatter(curve, pilot(curve, wary=True).basis).test(patterns, size_mm / 2)
         is_step = np.arange(len(patterns)) >= count
         odds -= np.where(is_step, _STEP_ODDS, _MISREAD_ODDS)
         least_mm = np.where(is_step, _STEP_SHARE, _MISREAD_SHARE) * size_mm
         odds[np.abs(sizes_mm) < np.maximum(least_mm, max(2 * found.still_mm, 0.006))] = -math.inf
+        if _first_may_be_true(curve, found.start_mm):
+            odds[0] = -math.inf
+        for each in np.argsort(odds)[-8:] if turns_back else ():
+            after = replace(curve, mm=curve.mm - sizes_mm[each] * patterns[each])
+            after = after if is_step[each] else after.only(patterns[each] == 0)
+            odds[each] += 0 if _turns_back(after, found.still_mm) else _MENDS_ODDS
         best = int(odds.argmax())
-        if odds[best] < (-8 if turns_back else 0):
-            found.erratic |= turns_back
+        if odds[best] < (-3 if erratic else 0):
             return
         at = np.flatnonzero(found.kept)
         members = at[point_of(found.time_min[at]) == patterns[best].argmax()]
@@ -223,14 +233,39 @@ def _mend_lone_readings(found: Screened) -> None:
             _leave_out(found, members.tolist())
 
 
+def _first_may_be_true(curve: Curve, start_mm: float | None) -> bool:
+    """A first reading that lags the rest may be all that was caught of a quick consolidation."""
+    way = np.sign(np.median(curve.mm[-3:]) - np.median(curve.mm[1:4]))
+    lags = way * (curve.mm[1] - curve.mm[0]) > 0.3 * np.ptp(curve.mm[1:])
+    return bool(lags and (start_mm is None or way * (curve.mm[0] - start_mm) > 0))
+
+
+def _doubt_last_reading(found: Screened) -> None:
+    """A lone last reading has no neighbour to vouch for a sudden change in the rate of creep."""
+    curve = found.curve()
+    if len(curve) < FEWEST + 2 or curve.count[-1] > 1 or curve.log_t[-1] - curve.log_t[-2] < 0.15:
+        return
+    x, mm = curve.log_t, curve.mm * np.sign(curve.mm[-2] - curve.mm[0])
+    last, before, steepest = (
+        (mm[-1] - mm[-2]) / (x[-1] - x[-2]),
+        (mm[-2] - np.interp(x[-2] - 0.3, x, mm)) / 0.3,
+        ((mm[:-1] - np.interp(x[:-1] - 0.4, x, mm)) / 0.4).max(),
+    )
+    leaps = before < 0.5 * steepest and last > max(2 * before, 0.6 * steepest)
+    off_mm = abs(last - before) * (x[-1] - x[-2])
+    falls_back = mm[-2] - mm[-1] > max(0.03 * np.ptp(mm[:-1]), 2 * found.still_mm)
+    if (leaps or falls_back) and off_mm > 2 * found.still_mm:
+        _leave_out(found, [int(np.flatnonzero(found.kept)[-1])])
+
+
 def _movement_mm(curve: Curve) -> float:
     return float(np.ptp(gauge_faults.running_median(curve.mm, 1)))
 
 
-def _turns_back(curve: Curve, still_mm: float) -> bool:
+def _turns_back(curve: Curve, still_mm: float, share: float = 0.02) -> bool:
     rising = curve.mm * np.sign(curve.mm[-1] - curve.mm[0] or 1)
     back_mm = (np.maximum.accumulate(rising) - rising).max()
-    return bool(back_mm > max(0.1 * curve.movement_mm, 2 * still_mm, 0.008))
+    return bool(back_mm > max(share * curve.movement_mm, 2 * still_mm, 0.008))
 
 
 def _find_end(found: Screened, allowed: Mask) -> None:

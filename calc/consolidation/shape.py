@@ -6,6 +6,7 @@ from enum import Enum
 import numpy as np
 
 from calc.consolidation.smoothing import Smooth
+from calc.consolidation.terzaghi import Array
 
 _CHORD_CYCLES = 0.25  # to each side: wide enough to pass over a wobble
 FLATTENED = 0.62  # of the steepest slope, which Terzaghi's curve falls to at 92% consolidation
@@ -32,11 +33,11 @@ class Flaw(Enum):
 
 @dataclass(frozen=True)
 class Shape:
-    """Slopes are in mm a log cycle. `flattest` is the least after the steepest point."""
+    """Slopes are in mm a log cycle. `log_flat` is when the curve has flattened, or else its end."""
 
     log_steepest: float
     steepest: float
-    flattest: float
+    log_flat: float
     flaw: Flaw | None
 
 
@@ -44,8 +45,8 @@ def shape_of(line: Smooth) -> Shape:
     """The line must rise."""
     x = line.log_t
     slopes, near = _chords(line, _CHORD_CYCLES), _chords(line, _CHORD_CYCLES / 2)
-    peak = int(slopes.argmax())
-    steepest, flattest = float(slopes[peak]), float(near[peak:].min())
+    steepest, peak = float(slopes.max()), _middle_of_peak(slopes)
+    flattest = float(near[peak:].min())
     # Before the steepest point, consolidation's slope falls threefold in a log cycle.
     earlier = slopes[(x > x[peak] - 1.5) & (x <= x[peak] - 0.2)]
     rises = len(earlier) > 0 and earlier.min() < 0.85 * steepest
@@ -60,16 +61,25 @@ def shape_of(line: Smooth) -> Shape:
         flaw = Flaw.TOO_FAST if x[peak] - x[0] < 1 else Flaw.CREEP
     elif slopes[-1] > 0.8 * steepest:
         flaw = Flaw.CREEP
-    return Shape(float(x[peak]), steepest, flattest, flaw)
+    flat = x[peak:][near[peak:] <= FLATTENED * steepest]
+    return Shape(float(x[peak]), steepest, float(flat.min(initial=x[-1])), flaw)
 
 
-def _chords(line: Smooth, reach: float) -> np.ndarray:
+def _middle_of_peak(slopes: Array) -> int:
+    """On a broad peak the very highest point is a matter of chance."""
+    top, above = int(slopes.argmax()), slopes - 0.88 * slopes.max()
+    run = np.cumsum(above <= 0)
+    weights = np.maximum(above, 0) * (run == run[top])
+    return round(weights @ np.arange(len(slopes)) / weights.sum()) if weights.any() else top
+
+
+def _chords(line: Smooth, reach: float) -> Array:
     x = line.log_t
     low, high = np.maximum(x - reach, x[0]), np.minimum(x + reach, x[-1])
     return np.asarray((np.interp(high, x, line.mm) - np.interp(low, x, line.mm)) / (high - low))
 
 
-def _unflattened(line: Smooth, slopes: np.ndarray, peak: int) -> Flaw:
+def _unflattened(line: Smooth, slopes: Array, peak: int) -> Flaw:
     x = line.log_t
     if x[-1] - x[peak] > 0.8:
         return Flaw.CREEP

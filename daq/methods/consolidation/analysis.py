@@ -7,7 +7,7 @@ from daq.methods.consolidation import columns
 from daq.methods.consolidation.chain import chain_of
 from daq.methods.consolidation.compression import compression_of, cv_plots
 from daq.methods.consolidation.decisions import KINDS, signed
-from daq.methods.consolidation.ledger import Entry, entries_of
+from daq.methods.consolidation.ledger import Entry, Level, entries_of
 from daq.methods.consolidation.sheet import ConsolidationSheet
 from daq.methods.consolidation.sources import observe
 from daq.methods.consolidation.specimen import (
@@ -52,8 +52,8 @@ def work_out(sheet: ConsolidationSheet, evidence: Evidence) -> WorkedTest:
 def analyze(sheet: ConsolidationSheet, evidence: Evidence) -> Result:
     test = work_out(sheet, evidence)
     entries, compression = test.entries, compression_of(test.specimen, test.entries)
-    end = entries[-1].end if entries else None
-    specimen = specimen_values(test.specimen, end and end.height_mm, end and end.void_ratio)
+    end = entries[-1].end if entries else Level(None, None)
+    specimen = specimen_values(test.specimen, end.height_mm, end.void_ratio)
     stage_plots = [plot for entry in entries for plot in test.plots_of(entry)]
     cautions = [
         f"Increment {entry.link.observed.number}. {text}"

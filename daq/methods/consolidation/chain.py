@@ -204,8 +204,7 @@ def _sense(links: Sequence[Link], direction: str | None) -> tuple[float, list[st
         return 1.0, []
     way = "rise" if sum(votes) >= 0 else "fall"
     return (1.0 if way == "rise" else -1.0), [
-        f"The gauge is taken to {way} as the specimen compresses, from how it moved under load. "
-        "The key direction states it."
+        f"The gauge is taken to {way} as the specimen compresses, from how it moved under load."
     ]
 
 

@@ -24,7 +24,7 @@ def method_columns(method: str, at_20: bool) -> list[Column]:
     ]
 
 
-NAME = (Column("stage", "No."), Column("stress_kpa", "Stress", "kPa", figures=4))
+NAME = (Column("stage", "No."), Column("stress_kpa", "Stress", "kPa", decimals=1))
 HEIGHTS = (
     Column("final_reading_mm", "Reading", "mm", decimals=3),
     Column("height_change_mm", "Change", "mm", decimals=3),

@@ -12,17 +12,17 @@ from daq.methods.consolidation.specimen import Specimen
 from daq.result import Axis, Cell, Column, Plot, Trace, Value, number_text
 
 _STRESS = Axis("Stress", "kPa", "log")
-_NO_VOID_RATIO = "Needs void ratios: add the dry mass."
+_NO_VOID_RATIO = "Void ratios await the dry mass."
 _COLUMNS = (
     Column("compression_index", "Compression index Cc"),
     Column("recompression_index", "Recompression index Cr", figures=2),
     Column("swelling_index", "Swelling index Cs", figures=2),
     Column("preconsolidation_kpa", "Preconsolidation, Casagrande", "kPa"),
-    Column("preconsolidation_range_kpa", "  by other fair lines", "kPa"),
-    Column("preconsolidation_becker_kpa", "  by Becker's work method", "kPa"),
-    Column("preconsolidation_pacheco_silva_kpa", "  by Pacheco Silva", "kPa"),
+    Column("preconsolidation_range_kpa", "Casagrande, by other fair lines", "kPa"),
+    Column("preconsolidation_becker_kpa", "Preconsolidation, Becker", "kPa"),
+    Column("preconsolidation_pacheco_silva_kpa", "Preconsolidation, Pacheco Silva", "kPa"),
     Column("ocr", "Overconsolidation ratio", figures=2),
-    Column("curve_basis", "Compression curve at"),
+    Column("curve_basis", "Points of the curve"),
 )
 
 
@@ -49,7 +49,7 @@ class Compression:
             return []
         curve = self.trace("Increments", "joined", *((s.stress_kpa, s.level) for s in shown))
         level = Axis("Void ratio") if self.by_void_ratio else Axis("Strain", "%", inverted=True)
-        caption = f"At the {self.found['curve_basis'][0]}."
+        caption = f"Each point is at the {self.found['curve_basis'][0]}."
         plot = Plot(
             "compression", "Compression curve", _STRESS, level, [curve, *self.traces], None, caption
         )
@@ -123,14 +123,14 @@ def _yield(test: Compression, virgin: Slope, in_situ_kpa: float | None) -> None:
     stress_kpa, point, reach_kpa = knee.stress_kpa, knee.tangent.start, knee.tangent.to_kpa
     test.draw("Virgin line", virgin, stress_kpa / 1.6, min(2 * virgin.to_kpa, curve[-1].stress_kpa))
     test.draw("", Slope(point, reach_kpa, 0), point.stress_kpa, reach_kpa)
-    test.draw("", knee.tangent, point.stress_kpa / 1.6, reach_kpa)
-    test.draw("", knee.bisector, point.stress_kpa, reach_kpa)
+    test.draw("Tangent", knee.tangent, point.stress_kpa / 1.6, reach_kpa)
+    test.draw("Bisector", knee.bisector, point.stress_kpa, reach_kpa)
     label = f"σ'p = {number_text(stress_kpa)} kPa"
     test.traces.append(test.trace(label, "pick", (stress_kpa, virgin.level_at(stress_kpa))))
     test.found["preconsolidation_kpa"] = stress_kpa, ""
     test.found["preconsolidation_range_kpa"] = knee.range_kpa, ""
     test.found["ocr"] = (
-        (stress_kpa / in_situ_kpa, "") if in_situ_kpa else (None, "Needs in_situ_stress.")
+        (stress_kpa / in_situ_kpa, "") if in_situ_kpa else (None, "No in-situ stress was given.")
     )
     if curve[-1].stress_kpa < 4 * stress_kpa:
         test.cautions.append(
@@ -143,7 +143,7 @@ def _yield(test: Compression, virgin: Slope, in_situ_kpa: float | None) -> None:
 def _other_methods(test: Compression, curve: list[State], virgin: Slope, knee_kpa: float) -> None:
     silva_key, becker_key = "preconsolidation_pacheco_silva_kpa", "preconsolidation_becker_kpa"
     if test.initial is None:
-        test.found[silva_key] = None, "Needs initial_void_ratio."
+        test.found[silva_key] = None, "No initial void ratio was given."
     else:
         test.found[silva_key] = (
             preconsolidation.pacheco_silva(curve, virgin, test.initial.level),
@@ -160,7 +160,7 @@ def _other_methods(test: Compression, curve: list[State], virgin: Slope, knee_kp
         test.other_plots.append(_work_plot(work, virgin.to_kpa))
     found = [test.found[key][0] for key in (silva_key, becker_key)]
     stresses = [knee_kpa, *(each for each in found if isinstance(each, float))]
-    if max(stresses) > 1.5 * min(stresses):
+    if max(stresses) > 2 * min(stresses):
         test.cautions.append(
             f"The constructions for preconsolidation pressure disagree ({min(stresses):.0f} to "
             f"{max(stresses):.0f} kPa). The knee is rounded, as it is in a disturbed specimen."

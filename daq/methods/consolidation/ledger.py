@@ -62,7 +62,7 @@ def entries_of(specimen: Specimen, chain: Chain, amendments: Sequence[Amendment]
         )
         row |= {
             "initial_void_ratio": start.void_ratio,
-            "end_of_primary_void_ratio": primary and primary.void_ratio,
+            "end_of_primary_void_ratio": primary.void_ratio if primary else None,
             "overrides": overrides_of(amendments, seen.number),
             "warnings": warnings,
         }

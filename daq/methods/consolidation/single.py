@@ -52,7 +52,7 @@ def fit_table(
     if swelling is None and not rise_kpa:
         notes.append(
             f"The readings {'rise' if fit.sign > 0 else 'fall'}, which is taken as compression. "
-            "If the specimen swelled, add --swelling."
+            "A swelling increment needs --swelling."
         )
     sense = -fit.sign if swelling or (swelling is None and (rise_kpa or 0) < 0) else fit.sign
     end_mm = fit.readings.end_mm
@@ -86,9 +86,10 @@ def increment_values(row: Mapping[str, Cell]) -> list[Value]:
     values = []
     for method in columns.METHODS:
         time, *others = columns.method_columns(method, at_20=True)
-        time = replace(time, label=f"{columns.method_title(method)}: {time.label}")
+        title = columns.method_title(method)
+        time = replace(time, label=f"{title}: {time.label}")
         values.append(Value(time, row.get(time.key), str(row.get(f"{method}.reason") or "")))
-        values += [_value(row, replace(each, label=f"  {each.label}")) for each in others]
+        values += [_value(row, replace(each, label=f"{title}: {each.label}")) for each in others]
     rest = (*columns.NAME, *columns.HEIGHTS, *columns.PROPERTIES)
     lone = {each.key for each in columns.PROPERTIES}
     for each in rest:

@@ -110,7 +110,8 @@ def _table_of(sheet: ConsolidationSheet, row: IncrementRow, folder: Path) -> Inc
 def _read(
     sheet: ConsolidationSheet, folder: Path, name: str, own: Layout | None
 ) -> list[IncrementTable]:
-    layout = own.over(sheet.layout) if own and sheet.layout else own or sheet.layout
+    specimen = Layout().model_copy(update={"strain_height_mm": sheet.height_mm})
+    layout = (own or Layout()).over(sheet.layout).over(specimen)
     return read_increments(folder / name.replace("\\", "/"), layout)
 
 

@@ -8,7 +8,7 @@ from daq.errors import InputError
 from daq.methods.consolidation.sheet import ConsolidationSheet
 from daq.result import Cell, Check, Column, Value
 
-_AWAITED = "Needs dry_mass, specific_gravity and diameter, or initial_void_ratio."
+_AWAITED = "Needs the dry mass, the specific gravity and the diameter."
 _MOST_SATURATION_PCT = 105.0  # a ring's volume and an assumed Gs are each good to a few per cent
 
 
