@@ -16,6 +16,22 @@ if TYPE_CHECKING:
     import asyncio
 
 
+class Waker:
+    """Ends one task's sleep early. An asyncio.Event would do, at several times the cost."""
+
+    def __init__(self) -> None:
+        self.woken = False
+        self.sleep: asyncio.Future[None] | None = None
+
+    def wake(self) -> None:
+        self.woken = True
+        self.end_sleep()
+
+    def end_sleep(self) -> None:
+        if self.sleep is not None and not self.sleep.done():
+            self.sleep.set_result(None)
+
+
 class Clock(Protocol):
     @property
     def tick_s(self) -> float:
@@ -31,8 +47,8 @@ class Clock(Protocol):
     def utc_s(self) -> float:
         """Unix time, which may step either way."""
 
-    async def sleep_until(self, monotonic_s: float, wake: asyncio.Event | None = None) -> None:
-        """Return at that time, or as soon as `wake` is set."""
+    async def sleep_until(self, monotonic_s: float, waker: Waker | None = None) -> None:
+        """Return at that time, or as soon as `waker` is woken."""
 
     def hold(self) -> contextlib.AbstractContextManager[object]:
         """Marks real I/O, during which a simulated clock stands still."""
@@ -69,14 +85,17 @@ class SystemClock:
     def utc_s(self) -> float:
         return time.time()
 
-    async def sleep_until(self, monotonic_s: float, wake: asyncio.Event | None = None) -> None:
+    async def sleep_until(self, monotonic_s: float, waker: Waker | None = None) -> None:
         import asyncio  # here, because `status` reads the clock and cannot spare the import
 
-        wake = wake or asyncio.Event()
-        while not wake.is_set() and (left_s := monotonic_s - self.monotonic_s()) > 0:
-            with contextlib.suppress(TimeoutError):
-                async with asyncio.timeout(min(left_s, self._LONGEST_NAP_S)):
-                    await wake.wait()
+        loop, waker = asyncio.get_running_loop(), waker or Waker()
+        while not waker.woken and (left_s := monotonic_s - self.monotonic_s()) > 0:
+            waker.sleep = loop.create_future()
+            timer = loop.call_later(min(left_s, self._LONGEST_NAP_S), waker.end_sleep)
+            try:
+                await waker.sleep
+            finally:
+                timer.cancel()
 
     def hold(self) -> contextlib.AbstractContextManager[object]:
         return contextlib.nullcontext()

@@ -10,6 +10,8 @@ import uuid
 from collections.abc import Callable, Coroutine, Iterator
 from typing import Any, TypeVar
 
+from daq.clock import Waker
+
 T = TypeVar("T")
 
 
@@ -38,18 +40,12 @@ class SteppedClock:
     def utc_s(self) -> float:
         return self.now_s + self.utc_offset_s
 
-    async def sleep_until(self, monotonic_s: float, wake: asyncio.Event | None = None) -> None:
-        alarm = asyncio.get_running_loop().create_future()
-        heapq.heappush(self._sleepers, (monotonic_s, next(self._order), alarm))
-        if wake is None:
-            await alarm
-            return
-        woken = asyncio.ensure_future(wake.wait())
-        try:
-            await asyncio.wait([alarm, woken], return_when=asyncio.FIRST_COMPLETED)
-        finally:
-            alarm.cancel()
-            woken.cancel()
+    async def sleep_until(self, monotonic_s: float, waker: Waker | None = None) -> None:
+        waker = waker or Waker()
+        if not waker.woken:
+            waker.sleep = asyncio.get_running_loop().create_future()
+            heapq.heappush(self._sleepers, (monotonic_s, next(self._order), waker.sleep))
+            await waker.sleep
 
     @contextlib.contextmanager
     def hold(self) -> Iterator[None]:

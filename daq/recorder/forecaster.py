@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from daq.children import start_child
+from daq.clock import Waker
 from daq.recorder.live_run import LiveRun
 from daq.recorder.shift import Shift
 from daq.recording import Run, Stage
@@ -39,18 +40,18 @@ class Forecaster:
         self._last: dict[str, _Last] = {}
         self._child: subprocess.Popen[str] | None = None
         self._dismissal: asyncio.TimerHandle | None = None
-        self._news, self._lock = asyncio.Event(), asyncio.Lock()
+        self._news, self._lock = Waker(), asyncio.Lock()
         self._complaint = ""
 
     def look_again(self, run: str | None = None) -> None:
         """Something has happened. `run` has a new reading or decision that dates its forecast."""
         self._last.pop(run or "", None)
-        self._news.set()
+        self._news.wake()
 
     async def keep(self) -> None:
         timeline = self._shift.timeline
         while True:
-            self._news.clear()
+            self._news.woken = False
             now_s = timeline.now_s()
             due_s = min((self._due_s(live, 1.0) for live in self._live.values()), default=math.inf)
             if due_s > now_s + 1e-6:
@@ -123,9 +124,7 @@ def _reap(child: "subprocess.Popen[str]") -> None:
 
 
 def _store(run: Run, stage: Stage, outlook: dict[str, Any], at_s: float, ledger: Ledger) -> None:
-    current, _ = queries.current_stages(ledger.sql, run.id)
-    same = current is not None and (current.id, current.zero_s) == (stage.id, stage.zero_s)
-    if not same or run.id not in ledger.recorded_run_ids():
+    if not queries.is_current(ledger.sql, stage) or run.id not in ledger.recorded_run_ids():
         return
     ledger.sql.execute(
         "INSERT OR REPLACE INTO outlooks VALUES (?, ?, ?, ?, ?)",

@@ -11,6 +11,7 @@ from functools import partial
 from daq.alarms.band import BandWatch
 from daq.alarms.kinds import OF_A_STAGE
 from daq.alarms.siren import Siren
+from daq.clock import Waker
 from daq.plan import Plan
 from daq.recorder import pacing
 from daq.recorder.consolidometer import Consolidometer
@@ -26,7 +27,7 @@ from daq.store.ledger import Ledger, Sample
 from daq.store.staging import Zero, begin_stage
 
 log = logging.getLogger(__name__)
-_Step = Callable[[asyncio.Event], Awaitable[None]]
+_Step = Callable[[Waker], Awaitable[None]]
 
 
 class LiveRun:
@@ -43,7 +44,7 @@ class LiveRun:
         self.schedule = Schedule(run, plan, shift.writer)
         self._plan, self._siren, self._shift = plan, siren, shift
         self._timeline, self._writer = shift.timeline, shift.writer
-        self._wakers: list[asyncio.Event] = []
+        self._wakers: list[Waker] = []
         self._ending = False
         self._unstored: deque[Sample] = deque(maxlen=round(2 * LONGEST_LAG_S / pacing.FASTEST_S))
         self._stored_s = self._asked_s = -math.inf
@@ -87,9 +88,9 @@ class LiveRun:
                 tasks.create_task(self._repeat(step))
 
     async def _repeat(self, step: _Step) -> None:
-        self._wakers.append(waker := asyncio.Event())
+        self._wakers.append(waker := Waker())
         while not self._ending:
-            waker.clear()
+            waker.woken = False
             try:
                 await step(waker)
             except Exception as error:  # a fault of ours must end neither this run nor another
@@ -102,14 +103,14 @@ class LiveRun:
 
     def _wake(self) -> None:
         for waker in self._wakers:
-            waker.set()
+            waker.wake()
 
-    async def _sleep_until(self, at_s: float, waker: asyncio.Event) -> bool:
+    async def _sleep_until(self, at_s: float, waker: Waker) -> bool:
         """False if the run changed first."""
         await self._timeline.clock.sleep_until(at_s - self._timeline.offset_s, waker)
-        return not waker.is_set()
+        return not waker.woken
 
-    async def _await_turn(self, sampler: Sampler, at_s: float, waker: asyncio.Event) -> bool:
+    async def _await_turn(self, sampler: Sampler, at_s: float, waker: Waker) -> bool:
         """Sleep until `at_s`, and on past any reading about to fall due on the same port."""
         awake = await self._sleep_until(at_s, waker)
         now_s = self._timeline.now_s()
@@ -119,7 +120,7 @@ class LiveRun:
             now_s = self._timeline.now_s()
         return awake
 
-    async def _step_beside(self, sampler: Sampler, band: BandWatch, waker: asyncio.Event) -> None:
+    async def _step_beside(self, sampler: Sampler, band: BandWatch, waker: Waker) -> None:
         plan, gap_s = self._plan, 0.0
         if not sampler.problem and not band.suspects and sampler.last_s >= self._asked_s:
             gap_s = pacing.gap_s(self._elapsed_s(), plan.thinning / 10, plan.beside_gap_s)
@@ -130,13 +131,13 @@ class LiveRun:
                 band_c = sampler.wiring.limits or self._shift.lab_file.alarms.temperature_band_c
                 band.feed(sample.at_s, sample.value, band_c)
 
-    async def _step_keyed(self, waker: asyncio.Event) -> None:
+    async def _step_keyed(self, waker: Waker) -> None:
         now_s = self._timeline.now_s()
         self.schedule.settle_passed(now_s, None, lambda *_: "Nobody keyed a reading in.", True)
         deadline_s = self.schedule.deadline_s(keyed=True)
         await self._sleep_until(now_s + 3600 if deadline_s is None else deadline_s + 0.01, waker)
 
-    async def _step_main(self, sampler: Sampler, waker: asyncio.Event) -> None:
+    async def _step_main(self, sampler: Sampler, waker: Waker) -> None:
         due_s = sampler.port.due_s[sampler] = self.schedule.next_after(sampler.last_s)
         at_s = pacing.next_request_s(sampler.last_s, self._gap_s(sampler), due_s, sampler.busy_s)
         if not await self._await_turn(sampler, at_s, waker):

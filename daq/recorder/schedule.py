@@ -63,15 +63,14 @@ class Schedule:
         self, stage: Stage, due_s: float, at_s: float, cause: str, keyed: bool, ledger: Ledger
     ) -> None:
         """Runs in the writer, by when a request may have ended the stage or moved its time zero."""
-        stored, _ = queries.current_stages(ledger.sql, self._run.id)
-        if stored is None or (stored.id, stored.zero_s) != (stage.id, stage.zero_s):
+        if not queries.is_current(ledger.sql, stage):
             return
         if (status := settle_slot(ledger, stage.id, due_s, at_s, cause, keyed)) is None:
             return
-        slots = queries.slots(ledger.sql, stage.id)
         run_id, name = self._run.id, f"The {duration_text(due_s)} reading of stage {stage.number}"
         if status == "missed":
-            why = next(slot.cause for slot in slots if slot.due_s == due_s)
+            query = "SELECT cause FROM slots WHERE stage_id = ? AND due_s = ?"
+            (why,) = ledger.sql.execute(query, [stage.id, due_s]).fetchone()
             message = f"{name} was missed. {why}"
             if keyed or _foregone(stage, due_s):
                 ledger.event(run_id, "reading_missed", message, at_s)
@@ -79,7 +78,8 @@ class Schedule:
                 ledger.report(run_id, "reading_missed", message, at_s)
         else:
             ledger.clear_alarm(run_id, "reading_missed", "", f"{name} was taken.", at_s)
-        if not keyed and all(slot.status != "pending" for slot in slots):
+        if not keyed and due_s == self._plan.schedule_s[-1]:
+            slots = queries.slots(ledger.sql, stage.id)
             taken = f"{sum(s.status != 'missed' for s in slots)} of {len(slots)} scheduled readings"
             kind, what = "schedule_finished", "The schedule"
             if self._plan.begins == "load":

@@ -58,6 +58,12 @@ def current_stages(
     return (latest[-1] if latest else None), armed
 
 
+def is_current(connection: sqlite3.Connection, stage: Stage) -> bool:
+    """Whether the stage still has this time zero, and no later one has begun."""
+    query = "SELECT 1 FROM stages WHERE id = ? AND zero_s = ? AND until_s IS NULL"
+    return connection.execute(query, [stage.id, stage.zero_s]).fetchone() is not None
+
+
 def read_since(connection: sqlite3.Connection, run_id: int, role: str, at_s: float) -> bool:
     query = (
         "SELECT 1 FROM channels CROSS JOIN samples ON channel_id = channels.id "
