@@ -13,6 +13,10 @@ Span = tuple[float, float]  # min
 
 Z90 = 1.645
 
+# Reasons that lay the fault on an engineer's choice, and not on the curve.
+EMPTY_WINDOW = "The window that was set holds fewer than two readings."
+STRAY_LEVELS = "Half-way from d0 to d100 lies outside the readings."
+
 
 class Undrawable(Exception):
     """The curve does not support this construction. The message is the reason."""

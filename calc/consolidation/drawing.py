@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from calc.consolidation.construction import Span, Undrawable
+from calc.consolidation.construction import EMPTY_WINDOW, Span, Undrawable
 from calc.consolidation.model import Model, fit_model, pilot
 from calc.consolidation.readings import Curve
 from calc.consolidation.shape import Shape, shape_of
@@ -74,6 +74,6 @@ class Drawing:
         """An engineer's window in log time, the same for every redrawing."""
         low, high = (math.log10(max(each, 1e-9)) for each in window)
         if self.readings_within(low, high) < 2:
-            raise Undrawable("The window that was set holds fewer than two readings.")
+            raise Undrawable(EMPTY_WINDOW)
         rows, x = len(self.line.rows), self.curve.log_t
         return np.full(rows, max(low, x[0])), np.full(rows, min(high, x[-1]))

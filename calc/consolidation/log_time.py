@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from calc.consolidation.construction import (
+    STRAY_LEVELS,
     Choices,
     Construction,
     Line,
@@ -40,7 +41,7 @@ def log_time(drawing: Drawing, choices: Choices) -> Construction:
     d50 = (d0 + d100) / 2
     log_t50 = crossing(x, d50[:, None] - line.rows)
     if d100[0] <= d0[0] or math.isnan(log_t50[0]):
-        raise Undrawable("Half-way from d0 to d100 lies outside the readings.")
+        raise Undrawable(STRAY_LEVELS)
     t50 = float(10 ** log_t50[0])
     spread = math.hypot(spread_of(log_t50), 0.015 + 0.35 * drawing.creep_share)
     for label, level in (("d0", d0[0]), ("d100", d100[0])):

@@ -91,7 +91,7 @@ def pacheco_silva(curve: Sequence[State], virgin: Slope, initial_level: float) -
         )
     else:
         x, y = np.array([(each.log_stress, each.level) for each in curve]).T
-        level = _level(x, y, min(math.log10(first_kpa), x[-1]))
+        level = float(np.interp(math.log10(first_kpa), x, y))
     return virgin.stress_at(level)
 
 

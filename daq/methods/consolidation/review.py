@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from calc.consolidation.construction import EMPTY_WINDOW, STRAY_LEVELS
 from calc.consolidation.screening import minutes
 from calc.consolidation.terzaghi import Array
 from daq.analysis import sheet_of
@@ -115,7 +116,8 @@ def _check(decision: decisions.Decision, entry: Entry) -> None:
         method = "log_time" if decision.method == "secondary" else decision.method
         reason = fit.declined.get(method, "")
         # On a curve that was declined, log time may need several decisions before it is drawn.
-        if reason and (method != "log_time" or fit.drawing is None or "window that" in reason):
+        hopeless = fit.drawing is None or reason in (EMPTY_WINDOW, STRAY_LEVELS)
+        if reason and (method != "log_time" or hopeless):
             raise InputError(f"That gives no construction. {reason}")
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from calc.consolidation.apparatus import solids_height_mm
 from calc.water import density_g_cm3
 from daq.errors import InputError
-from daq.methods.consolidation.sheet import ConsolidationSheet
+from daq.methods.consolidation.sheet import ConsolidationSheet, stress_kpa
 from daq.result import Cell, Check, Column, Value
 
 _AWAITED = "Needs the dry mass, the specific gravity and the diameter."
@@ -30,9 +30,15 @@ def specimen_of(sheet: ConsolidationSheet) -> Specimen:
                 f"{dry_g:.4g} g of solids would stand {solids_mm:.1f} mm high in this ring, more "
                 "than the specimen. Check dry_mass (less the ring), diameter and specific_gravity."
             )
-    void_ratio = sheet.initial_void_ratio or weighed
+    void_ratio = sheet.initial_void_ratio or weighed or _unloaded_void_ratio(sheet)
     solids = sheet.height_mm / (1 + void_ratio) if sheet.height_mm and void_ratio else None
     return Specimen(sheet, dry_g, solids, void_ratio, weighed)
+
+
+def _unloaded_void_ratio(sheet: ConsolidationSheet) -> float | None:
+    """A table of void ratios often opens with a row at no stress."""
+    first = sheet.increments[0] if sheet.increments else None
+    return first.void_ratio if first and first.load and stress_kpa(sheet, first.load) == 0 else None
 
 
 def _dry_mass_g(sheet: ConsolidationSheet) -> float | None:
