@@ -16,6 +16,7 @@ from daq.methods import method_named, method_names
 from daq.recording import Amendment, Recording
 from daq.result import Result, Source, Value
 from daq.sheets import AnyMethod, Evidence, Link, NotReady, Sheet
+from daq.toml_text import squeezed
 
 # No schedule or load depends on these, so a run can be checked and started before they are known.
 _STAND_INS = {"specific_gravity": 2.65, "water_content": "10 %", "dry_mass": "50 g"}
@@ -288,6 +289,8 @@ def with_values(sheet: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str
         steps = key.split(".")
         try:
             for step, following in zip(steps, [*steps[1:], None], strict=True):
+                if isinstance(place, dict) and place is not changed:  # keeps its own spelling
+                    step = next((each for each in place if squeezed(each) == squeezed(step)), step)
                 index: int | str = int(step) if isinstance(place, list) else step
                 if isinstance(place, list) and index == len(place):
                     place.append({})

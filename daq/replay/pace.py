@@ -62,7 +62,7 @@ def _stretches(history: History) -> list[_Stretch]:
         return [_Stretch(a, b, play_s, b - a) for a, b in pairwise(told_s)]
     edges_s = [min(at_s, end_s) for at_s in (*zeros_s, max(history.final.as_of_s, zeros_s[-1]))]
     stages = [
-        _Stretch(from_s, until_s, STAGE_PLAY_S, _knee_s(history, stage.number))
+        _stage(history, stage.number, from_s, until_s)
         for stage, (from_s, until_s) in zip(history.final.stages, pairwise(edges_s), strict=False)
     ]
     return [
@@ -72,9 +72,10 @@ def _stretches(history: History) -> list[_Stretch]:
     ]
 
 
-def _knee_s(history: History, stage: int) -> float:
-    """The time of the first reading, so that little playing is spent on an empty plot."""
-    series = (each for key, each in history.final.series.items() if key[0] == stage)
+def _stage(history: History, number: int, from_s: float, until_s: float) -> _Stretch:
+    """The knee is at the first reading, so that little playing is spent on an empty plot."""
+    series = [each for key, each in history.final.series.items() if key[0] == number]
     after_s = (each.elapsed_s[each.elapsed_s > 0] for each in series)
     first_s = min((float(times[0]) for times in after_s if len(times)), default=0.0)
-    return max(first_s, SHORTEST_KNEE_S)
+    play_s = STAGE_PLAY_S if series else PAUSE_PLAY_S
+    return _Stretch(from_s, until_s, play_s, max(first_s, SHORTEST_KNEE_S))

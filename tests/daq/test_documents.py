@@ -3,6 +3,7 @@ from typing import Literal
 import pytest
 from pydantic import Field
 
+from daq.analysis import with_values
 from daq.documents import Form, read_toml, validate
 from daq.errors import InputError
 from daq.quantities import LengthMm, MassG
@@ -51,6 +52,11 @@ def test_the_spelling_of_keys_and_choices_is_forgiven(paper):
     )
     assert (found.height_mm, found.specific_gravity, found.drainage) == (20, 2.65, "one-way")
     assert found.trial[0].dry_mass_g == 5
+
+
+def test_a_correction_replaces_a_key_however_the_sheet_spelt_it():
+    corrected = with_values({"trial": [{"Dry Mass": "5 g"}]}, {"trial.0.dry_mass": "6 g"})
+    assert corrected == {"trial": [{"Dry Mass": "6 g"}]}
 
 
 def test_a_word_processors_marks_are_mended_only_where_they_are_not_text(paper):

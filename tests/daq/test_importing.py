@@ -147,3 +147,12 @@ def test_runs_are_found_by_name_sample_method_and_date(soildaq, sheet):
     assert "OLD-1" in found("--date", today[:7])
     assert found("--until", "2001") == found("%") == []
     assert "is not a date" in soildaq("runs", "--since", "2026-13").err
+
+
+def test_the_manuals_python_example_runs_on_an_imported_run(soildaq, sheet, capsys):
+    soildaq("import", sheet)
+    page = (Path(__file__).parents[2] / "docs" / "python.md").read_text(encoding="utf-8")
+    exec(page.split("```python")[1].split("```")[0], {})
+    first, second, third, _ = capsys.readouterr().out.splitlines()
+    assert first.endswith(" 1.0 mm")
+    assert (second.split()[0], third.split()[0]) == ("50.0", "100.0")
