@@ -67,7 +67,9 @@ def _logged_values(
 ) -> dict[str, tuple[float, str] | str]:
     """Asked of the recorder, which proves the whole way from the instrument to the disk."""
     values: dict[str, tuple[float, str] | str] = {}
-    if logged and all(alarm.id for alarm in status.alarms):  # else it could not answer
+    if any(not alarm.id for alarm in status.alarms):  # it could not answer
+        return values
+    if logged:
         submit(database, Checkup(current_user()), clock)
         slowest_s = max(wiring.settings.interval_s for _, wiring in logged.values())
         deadline_s = time.monotonic() + PATIENCE_S + min(slowest_s, 60)

@@ -60,7 +60,11 @@ class Forecaster:
                 continue
             # Those half-way to their turn come along, so that the child starts seldom.
             runs = [live for live in self._live.values() if self._due_s(live, 0.5) <= now_s + 1e-6]
-            cpu_s = await self.forecast(runs, yielding=True)
+            try:
+                cpu_s = await self.forecast(runs, yielding=True)
+            except Exception:  # a forecast is never worth a run
+                log.exception("The forecasts failed.")
+                cpu_s = LONGEST_GAP_S / REST
             await timeline.clock.sleep_until(timeline.clock.monotonic_s() + max(REST * cpu_s, 1))
 
     async def forecast(self, runs: Sequence[LiveRun], yielding: bool) -> float:

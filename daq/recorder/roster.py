@@ -1,6 +1,7 @@
 """Keeps a LiveRun going for every open run in the database, and for no other."""
 
 import asyncio
+import logging
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -20,6 +21,7 @@ from daq.store import queries
 from daq.store.ledger import Ledger
 from drivers.rack import Rack
 
+log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 LAST_REPLY_S = 2.0  # how long a reading under way is waited for, on stopping
@@ -69,18 +71,21 @@ class Roster:
             await asyncio.to_thread(self._shift.lab_file.reread)
         if self._leaving:  # one of them may hold the port
             await asyncio.wait(self._leaving)
-        await asyncio.gather(*(self._start(*state) for state in new))
+        starts = (self._start(*state) for state in new)
+        outcomes = await asyncio.gather(*starts, return_exceptions=True)
+        for (run, _, _), error in zip(new, outcomes, strict=True):
+            if error is not None:  # one run that cannot be taken up must not end the others
+                known = isinstance(error, InputError)
+                if not known:
+                    log.error("The run %s could not be taken up.", run.name, exc_info=error)
+                kind = "station_unknown" if known else "recorder_fault"
+                message = f"Nothing is logged. {error if known else 'See the log.'}"
+                Siren(run.id, self._shift.writer).sound(kind, message, self._shift.timeline.now_s())
 
     async def _start(self, run: Run, stage: Stage | None, armed: Stage | None) -> None:
         shift, plan = self._shift, run.plan
         assert plan is not None
-        now_s = shift.timeline.now_s()
-        try:
-            wired = self._wired(run, plan)
-        except InputError as error:
-            alarm = (run.id, "station_unknown", "", f"Nothing is logged. {error}", now_s)
-            shift.writer.do(lambda ledger: ledger.raise_alarm(*alarm))
-            return
+        now_s, wired = shift.timeline.now_s(), self._wired(run, plan)
         channel_ids = {role: await self._channel_id(run, each) for role, each in wired.items()}
         memory = await self._read(
             partial(recall, run_id=run.id, channel_id=channel_ids.get(plan.role))

@@ -1,9 +1,15 @@
 """Each alarm through the real recorder: once as it begins, and once as it ends."""
 
+import sys
+import tempfile
+import threading
+
 import pytest
 
+from daq.errors import SoildaqError
 from daq.plan import Plan
 from daq.store.changes.runs import Go, StartRun
+from daq.store.writer import Writer
 
 
 def once_each_way(night, kind):
@@ -137,6 +143,36 @@ def test_a_low_disk_and_a_spoilt_lab_file_are_noticed_while_recording(rig, night
     rig.clock.run(story())
     assert night.alarms() == ["disk_low", "lab_file_wrong"]
     assert len(rig.rows("SELECT 1 FROM readings WHERE unit = 'mm'")) >= 5
+
+
+def test_a_run_whose_station_has_gone_alarms_and_resumes_when_it_is_back(rig, night):
+    async def story():
+        async with rig.recording():
+            await rig.start()
+        stations, rig.laboratory.stations = rig.laboratory.stations, {}
+        async with rig.recording():
+            assert (await night.status()).needs_attention
+            rig.laboratory.stations = stations
+            rig.laboratory.write_lab_file(rig.lab)
+            await night.until(lambda: "station_unknown_cleared" in night.kinds())
+
+    rig.clock.run(story())
+    assert once_each_way(night, "station_unknown")
+
+
+def test_a_recorder_whose_writer_dies_ends_rather_than_seem_to_record(rig, night, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(rig.database.parent))
+
+    async def story():
+        async with rig.recording():
+            await rig.start()
+            monkeypatch.setattr(Writer, "_flush", lambda _: sys.exit())
+            monkeypatch.setattr(threading, "excepthook", lambda _: None)
+            await night.until(lambda: all(t.name != "writer" for t in threading.enumerate()))
+            await rig.wait(rig.clock.tick_s + 1)
+
+    with pytest.raises(SoildaqError, match=r"readings could not be written.*They are in"):
+        rig.clock.run(story())
 
 
 def test_timed_backups_keep_only_the_newest(rig, night, tmp_path):

@@ -114,6 +114,18 @@ def test_ack_quietens_status_and_leaves_the_alarm_in_sight(rig, soildaq):
     assert (outcome.status, "(acknowledged)" in outcome.out) == (0, True)
 
 
+def test_a_late_time_zero_is_entered_from_the_command_line(rig, soildaq, monkeypatch):
+    monkeypatch.setattr("daq.control.ensure_recorder", lambda *_: False)
+    (rig.lab.parent / "s.toml").write_text('method = "consolidation"\nid = "R"\nheight = "20 mm"')
+    assert "--keyed" in soildaq("start", "s.toml").err
+    assert soildaq("start", "s.toml", "--keyed").status == 0
+    assert soildaq("load", "R", "50kPa", "--now", "--ago", "1min").status == 2
+    assert soildaq("load", "R", "50kPa", "--ago", "12min").status == 0
+    (run,) = soildaq("status", "--json").json["runs"]
+    assert (run["time_zero_source"], run["time_zero_doubt_s"]) == ("entered", 30)
+    assert 720 <= run["elapsed_s"] < 780
+
+
 def test_each_system_gets_a_service_that_runs_the_recorder_on_these_files(soildaq, tmp_path):
     folder = tmp_path / "soil & rock 100%"
     folder.mkdir()
