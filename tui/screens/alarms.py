@@ -37,7 +37,7 @@ class AlarmScreen(LiveFrame):
         yield from (self.rows, self._whole)
 
     def update_body(self) -> None:
-        ordered = sorted(self.lab.status.alarms[::-1], key=lambda alarm: not alarm.urgent)
+        ordered = sorted(self.lab.status.alarms, key=lambda alarm: (not alarm.urgent, -alarm.id))
         self._alarms = {f"{alarm.id} {alarm.kind}": alarm for alarm in ordered}
         self.rows.show([(key, _cells(alarm)) for key, alarm in self._alarms.items()])
         alarm = self._alarms.get(self.rows.key or "")

@@ -12,12 +12,12 @@ from daq.recorder.launch import ensure_recorder
 from daq.store.status import RunStatus
 from tui.render import plain
 from tui.screens.alarms import AlarmScreen
-from tui.screens.dialogs import Pick
+from tui.screens.dialogs import Pick, confirm
 from tui.screens.live import LiveFrame, LiveShell
 from tui.screens.overview import Overview
 from tui.screens.replay_screen import ReplayScreen
 from tui.screens.run_dialogs import KeyDialog
-from tui.screens.shell import Shell
+from tui.screens.shell import Frame, Shell
 from tui.screens.widgets.rows import Heading
 
 
@@ -33,7 +33,8 @@ class SoildaqApp(LiveShell):
         self._finished: Callable[[], bool] = lambda: False
 
     def run_until(self, finished: Callable[[], bool]) -> None:
-        self._finished = finished
+        """For a simulated laboratory, which ends when the screens are closed."""
+        self._finished, self.lookout.sped_up = finished, True
         self.run()
 
     def on_mount(self) -> None:
@@ -76,7 +77,13 @@ class SoildaqApp(LiveShell):
         self.attempt(start, lambda _: self.say("The recorder is running, and the runs carry on."))
 
     async def action_quit(self) -> None:
-        self.exit(message=plain(self.farewell()))
+        def leave() -> None:
+            self.exit(message=None if self.lookout.sped_up else plain(self.farewell()))
+
+        if any(isinstance(each, Frame) and each.unsaved for each in self.screen_stack):
+            self.push_screen(confirm("Quit?", "What you typed has not been stored.", "Quit", leave))
+        else:
+            leave()
 
     def farewell(self) -> str:
         if self.lab.unrecorded:

@@ -37,7 +37,7 @@ class BrowserScreen(LiveFrame):
         Binding("c", "compare", "Compare", tooltip="Overlay the marked runs"),
         Binding("x", "deliver", "Report", tooltip="Report on or export the marked runs"),
         Binding("i", "import", "Import", tooltip="Store a filled-in sheet as a run"),
-        Binding("down", "leave_search", "To the list"),
+        Binding("down", "leave_search", "To the list", priority=True),
     ]
 
     def __init__(self) -> None:

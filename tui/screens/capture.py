@@ -14,7 +14,7 @@ from textual.widgets import Input
 from daq.capture.entries import Entry
 from daq.capture.session import Capture, CaptureState
 from drivers.readings import Reading
-from tui.screens.dialogs import Ask, Pick
+from tui.screens.dialogs import Ask, Pick, confirm
 from tui.screens.live import LiveFrame
 from tui.screens.run_screen import RunScreen
 from tui.screens.themes import Words, line, lines
@@ -102,7 +102,8 @@ class CaptureScreen(LiveFrame):
         if entry is None or self.state is None or self.busy:
             return
         if text:
-            self._do(lambda capture: capture.type(entry.key, text, retake))
+            self._typed.value = ""  # now, so that the next value can be typed meanwhile
+            self._do(lambda capture: capture.type(entry.key, text, retake), typed=text)
         elif not (entry.weighed and self.state.balance):
             if self.check_action("skip", ()):
                 self.action_skip()
@@ -117,7 +118,7 @@ class CaptureScreen(LiveFrame):
                 else f"It is not due yet ({entry.note})."
             )
             weigh = partial(self._weigh, entry, False)
-            self.app.push_screen(Ask(f"{entry.label}", about, [], "Weigh it", lambda: str, weigh))
+            self.app.push_screen(confirm(entry.label, about, "Weigh it", weigh))
 
     def action_retake(self) -> None:
         self.action_enter(retake=True)
@@ -173,7 +174,7 @@ class CaptureScreen(LiveFrame):
         self._weighing = "Waiting for the balance …", "warn"
         self._do(lambda capture: capture.weigh(entry.key, seen, self._cancel.is_set, retake))
 
-    def _do(self, act: Callable[[Capture], str], move_on: bool = True) -> None:
+    def _do(self, act: Callable[[Capture], str], move_on: bool = True, typed: str = "") -> None:
         def work() -> tuple[str, CaptureState]:
             capture = Capture(self.control, self._run)
             return act(capture), capture.state()
@@ -182,7 +183,7 @@ class CaptureScreen(LiveFrame):
             said, self.state = outcome
             self.rows.show([(each.key, _cells(each)) for each in self.state.entries])
             if move_on:
-                self.busy, self._weighing, self._typed.value = False, None, ""
+                self.busy, self._weighing = False, None
                 self.rows.go_to(self._first or (self.state.next.key if self.state.next else ""))
                 self._first, self.heading = "", f"{self._run}: {self.state.title}"
             if said:
@@ -192,11 +193,14 @@ class CaptureScreen(LiveFrame):
         def failed(message: str) -> None:
             if move_on:
                 self.busy, self._weighing = False, None
+            if typed and self.is_attached:
+                self._typed.value = typed
+                self._typed.action_end()
             self.shell.complain(message)
 
         if not self.busy:
             self.busy = move_on
-            self.shell.attempt(work, done, failed, self)
+            self.shell.attempt(work, done, failed)
             self.bring_up_to_date()
 
     def _prompt_words(self, state: CaptureState) -> Content:

@@ -13,9 +13,9 @@ from daq.errors import InputError
 from daq.result import Axis, Plot, Trace
 from daq.store.archive import Archive
 from tui.screens.live import LiveShell
+from tui.screens.picture import Picture
 from tui.screens.plotting.chart import CURVE_TONES, Marks
 from tui.screens.plotting.view import PlotView
-from tui.screens.run_feed import Picture
 from tui.screens.shell import Frame
 from tui.screens.themes import Tone, Words
 from tui.screens.widgets.bars import Line, tabs

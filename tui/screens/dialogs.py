@@ -7,7 +7,7 @@ from typing import ClassVar
 from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Horizontal, VerticalScroll
+from textual.containers import Horizontal, Vertical
 from textual.content import Content
 from textual.screen import ModalScreen
 from textual.style import Style
@@ -66,7 +66,7 @@ class Dialog(ModalScreen[None]):
         self._title, self._about = title, about
 
     def compose(self) -> ComposeResult:
-        with VerticalScroll(id="dialog", can_focus=False) as box:
+        with Vertical(id="dialog") as box:
             box.border_title = line(self._title)
             if self._about:
                 yield Line(Content("\n").join(map(line, self._about.split("\n"))), id="about")
@@ -86,8 +86,8 @@ class Ask(Dialog):
 
     AUTO_FOCUS = "Input, Choice"
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("down", "step(True)", "Next", key_display="↑↓"),
-        Binding("up", "step(False)", show=False),
+        Binding("down", "step(True)", "Next", key_display="↑↓", priority=True),
+        Binding("up", "step(False)", show=False, priority=True),
     ]
 
     def __init__(
@@ -150,6 +150,11 @@ class Ask(Dialog):
     def _failed(self, message: str) -> None:
         self._busy = False
         self.problem.show(line((f"✗ {message}", "bad")))
+
+
+def confirm(title: str, about: str, verb: str, then: Callable[[], object]) -> Ask:
+    """For what happens on the screen alone."""
+    return Ask(title, about, [], verb, lambda: str, then)
 
 
 class Pick(Dialog):

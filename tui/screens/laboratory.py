@@ -52,6 +52,7 @@ class Lookout:
 
     def __init__(self, control: Control) -> None:
         self._control = control
+        self.sped_up = False
         self._lab_stamp: tuple[int, int] | None = None
         self._stations: dict[str, dict[str, str]] | None = None
         self._lab_problem = ""
@@ -63,6 +64,7 @@ class Lookout:
         if database.exists() and database.stat().st_size:
             with Archive(database) as archive:
                 status = read_status(archive, self._control.clock)
+        status = _as_committed(status) if self.sped_up else status
         lab = Laboratory(status, self._stations, {}, self._lab_problem, seen=True)
         return replace(lab, prompts=self._prompts(lab))
 
@@ -96,3 +98,17 @@ class Lookout:
                     prompts[each.run.name] = asked
         self._sheets = sheets
         return prompts
+
+
+def _as_committed(status: Status) -> Status:
+    """A sped-up clock gains hours between two commits, which would make every value stale."""
+    lag_s = min((each.age_s for run in status.runs for each in run.latest), default=0.0)
+    runs = [
+        replace(
+            run,
+            elapsed_s=run.elapsed_s and max(run.elapsed_s - lag_s, min(run.elapsed_s, 0.0)),
+            latest=[replace(each, age_s=each.age_s - lag_s) for each in run.latest],
+        )
+        for run in status.runs
+    ]
+    return replace(status, now_s=status.now_s - lag_s, runs=runs)

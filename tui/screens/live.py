@@ -9,6 +9,7 @@ from textual.content import Content
 from daq.control import Control
 from daq.methods.hydrometer.prompts import Prompt
 from tui.screens.laboratory import Laboratory, Lookout
+from tui.screens.picture import Picture
 from tui.screens.shell import Frame, Shell
 from tui.screens.themes import Words, line
 from tui.screens.wording import alarm_notice, banner
@@ -21,7 +22,8 @@ class LiveShell(Shell):
     def __init__(self, control: Control) -> None:
         super().__init__()
         self.control, self.lab = control, Laboratory()
-        self._lookout, self._look_now = Lookout(control), asyncio.Event()
+        self.lookout, self._look_now = Lookout(control), asyncio.Event()
+        self.last_picture: Picture | None = None  # so that a previewed run opens at once
         self.changes = 0  # how many the user has made
         self._blind = ""  # why the last look failed
         self._rung: set[tuple[Any, ...]] = set()
@@ -30,7 +32,7 @@ class LiveShell(Shell):
         while True:
             self._look_now.clear()
             try:
-                self.lab, self._blind = await asyncio.to_thread(self._lookout.look), ""
+                self.lab, self._blind = await asyncio.to_thread(self.lookout.look), ""
             except Exception as error:
                 self._blind = self.explain(error)
             self._ring()

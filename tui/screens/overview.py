@@ -7,6 +7,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.content import Content
 
+from daq.clock import duration_text
 from daq.store.status import RunStatus
 from tui.screens import wording
 from tui.screens.browser import BrowserScreen
@@ -14,17 +15,19 @@ from tui.screens.doctor import DoctorScreen
 from tui.screens.forms.starting import choose_method
 from tui.screens.opening import open_run
 from tui.screens.oven import EquipmentScreen, OvenScreen
+from tui.screens.picture import Picture
 from tui.screens.plotting.view import PlotView
 from tui.screens.run_actions import RunActions
-from tui.screens.run_feed import Picture, RunFeed
+from tui.screens.run_feed import RunFeed
 from tui.screens.run_pages import begun_stages, plots_of
 from tui.screens.themes import Words, line, lines
 from tui.screens.widgets.bars import Line, pressing
 from tui.screens.widgets.rows import Heading, Rows
-from tui.status_text import clock_text, next_text, stage_text
+from tui.status_text import clock_text, stage_text
 
 _SETTLE_S = 0.25  # a run is not read while the cursor is only passing over it
 _LEAST_PLOT_ROWS = 9
+_OTHER_ROWS = 17  # the title, the chosen run's state and smallest plot, and the keys
 
 
 class Overview(RunActions):
@@ -52,7 +55,8 @@ class Overview(RunActions):
             Heading("Elapsed", right=True, from_width=110),
             Heading("Value", right=True),
             Heading("Temp.", right=True, from_width=120),
-            Heading("Next reading", least=10),
+            Heading("Next reading", right=True, from_width=100),
+            Heading("Due in", right=True),
             Heading("Progress", least=5),
             Heading("Health"),
             Heading("Forecast", least=8, from_width=130),
@@ -74,12 +78,13 @@ class Overview(RunActions):
 
     def update_body(self) -> None:
         self._runs = {_row_key(each): each for each in self.lab.status.runs}
-        keys = dict.fromkeys([*(f"station {n}" for n in self.lab.stations or ()), *self._runs])
-        first = not self.stations.keys
+        named = dict.fromkeys([*(f"station {n}" for n in self.lab.stations or ()), *self._runs])
+        keys = sorted(named, key=lambda key: key not in self._runs)  # the free stations last
         self.stations.show([(key, self._cells(key)) for key in keys])
-        if first:
-            self.stations.go_to(next((key for key in keys if key in self._runs), ""))
         self.stations.display = bool(keys)
+        crowded = self.size.height < 40 and len(keys) > self.size.height - _OTHER_ROWS
+        self.stations.set_class(crowded, "-crowded")
+        self._plots.display = not crowded
         self._welcome.display = self.lab.seen and not keys
         if keys and self.focused is None:
             self.set_focus(self.stations)
@@ -92,7 +97,7 @@ class Overview(RunActions):
             self._plots.show([])
             self._feed.follow(None, None, 0)
         settled = time.monotonic() - self._moved_s > _SETTLE_S
-        if settled and self._plots.size.height >= _LEAST_PLOT_ROWS:
+        if settled and not crowded and self._plots.size.height >= _LEAST_PLOT_ROWS:
             self._feed.follow(self._previewed, self.open_run, self.lab.status.now_s)
 
     def on_rows_moved(self) -> None:
@@ -135,10 +140,10 @@ class Overview(RunActions):
 
     def _cells(self, key: str) -> list[Words]:
         if (status := self._runs.get(key)) is None:
-            return [key.removeprefix("station "), ("free", "quiet"), *[""] * 8]
+            return [key.removeprefix("station "), ("free", "quiet"), *[""] * 9]
         run, unsure = status.run, self.shell.unsure
         if run.plan is None:
-            return [run.station or ("–", "quiet"), (run.name, "strong"), run.method, *[""] * 7]
+            return [run.station or ("–", "quiet"), (run.name, "strong"), run.method, *[""] * 8]
         warmth = next((each for each in status.latest if each.role == "temperature"), None)
         return [
             run.station or ("–", "quiet"),
@@ -147,7 +152,8 @@ class Overview(RunActions):
             "" if status.elapsed_s is None else clock_text(status.elapsed_s),
             wording.reading_cell(wording.main_reading(status), unsure),
             wording.reading_cell(warmth, unsure),
-            next_text(status) if run.plan.schedule_s else "",
+            duration_text(status.next_slot.due_s) if status.next_slot else "",
+            _due_in(status),
             wording.progress_words(status.forecast, 10 if self.size.width >= 110 else 0),
             wording.health_words(status, self.lab.alarms_of(run.name), unsure),
             (status.forecast.text if status.forecast else "", "quiet"),
@@ -159,7 +165,7 @@ class Overview(RunActions):
             return lines(
                 problem,
                 line((status.run.name, "strong"), "  ")
-                + wording.state_line(status, self.shell.unsure),
+                + wording.state_line(status, self.shell.unsure, with_next=False),
                 wording.outlook_line(status),
                 *(
                     line((f"△ {a.message}", "warn"))
@@ -193,6 +199,12 @@ class Overview(RunActions):
         )
         heading = line(("No test is running.", "strong"))
         return Content("\n\n").join([heading, lines(*offers), line((advice, "quiet"))])
+
+
+def _due_in(status: RunStatus) -> Words:
+    if status.next_in_s is None:
+        return "all taken" if status.stage and status.stage.slots else "", "quiet"
+    return clock_text(status.next_in_s) if status.next_in_s >= 0 else ("now", "warn")
 
 
 def _row_key(status: RunStatus) -> str:

@@ -15,7 +15,7 @@ from daq.replay.history import History
 from daq.replay.player import Player
 from daq.store.archive import Archive
 from daq.store.status import Alarm, RunStatus
-from tui.screens.run_feed import Picture
+from tui.screens.picture import Picture
 from tui.screens.run_frame import RunFrame
 from tui.screens.themes import line, lines
 from tui.screens.widgets.bars import Line

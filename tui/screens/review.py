@@ -14,7 +14,7 @@ from daq.methods.consolidation.review import StageReview, Trial, decide, review_
 from daq.recording import Recording
 from daq.result import Column, Plot
 from daq.store.archive import Archive
-from tui.screens.dialogs import Ask, Question
+from tui.screens.dialogs import Ask, Question, confirm
 from tui.screens.live import LiveFrame
 from tui.screens.overrides import OverrideScreen
 from tui.screens.plotting.chart import Marks
@@ -80,6 +80,10 @@ class ReviewScreen(LiveFrame):
         self._waiting: list[Callable[[StageReview], Trial | None]] = []
         self._tabs, self._figures, self.plots = Line(id="tabs"), Line(id="readout"), PlotView()
 
+    @property
+    def unsaved(self) -> bool:
+        return len(self.steps) > 1
+
     def body(self) -> ComposeResult:
         yield from (self._tabs, self.plots, self._figures)
 
@@ -97,7 +101,7 @@ class ReviewScreen(LiveFrame):
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action in ("undo", "save"):
-            return len(self.steps) > 1
+            return self.unsaved
         if action == "pick" and self.window not in ("root_time", "log_time"):
             return False
         return action == "back" or self.review is not None
@@ -191,13 +195,11 @@ class ReviewScreen(LiveFrame):
         self.app.push_screen(OverrideScreen(self._recording.run.name, self._reload))
 
     def action_back(self) -> None:
-        if len(self.steps) == 1:
+        if not self.unsaved:
             super().action_back()
         else:
             about = "Your changes have not been saved."
-            self.app.push_screen(
-                Ask("Leave the review?", about, [], "Leave", lambda: str, super().action_back)
-            )
+            self.app.push_screen(confirm("Leave the review?", about, "Leave", super().action_back))
 
     def _reload(self) -> None:
         def read() -> tuple[Recording, StageReview]:

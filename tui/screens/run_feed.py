@@ -2,35 +2,15 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
 
-from daq.analysis import analyze_recording
-from daq.errors import InputError
-from daq.recording import Recording
-from daq.result import Result
 from daq.store.archive import Archive
 from daq.store.status import RunStatus
 from tui.screens.live import LiveFrame
+from tui.screens.picture import Picture
 
 LEAST_REST_S = 0.4
 REST_PER_WORK = 3  # so that watching a long run takes a quarter of a core at most
-
-
-@dataclass(frozen=True)
-class Picture:
-    """A run at one moment. `problem` says why there is no `result`."""
-
-    recording: Recording
-    result: Result | None = None
-    problem: str = ""
-
-    @classmethod
-    def of(cls, recording: Recording) -> "Picture":
-        try:
-            return cls(recording, analyze_recording(recording))
-        except InputError as error:
-            return cls(recording, None, str(error))
 
 
 class RunFeed:
@@ -73,6 +53,7 @@ class RunFeed:
             self._shown, picture = outcome
             self._rested_s = time.monotonic() + min(max(REST_PER_WORK * took_s, LEAST_REST_S), 5)
             if picture:
+                self._screen.shell.last_picture = picture
                 self._show(picture)
 
         def failed(message: str) -> None:

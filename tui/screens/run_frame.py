@@ -11,8 +11,8 @@ from textual.content import Content
 from daq.recording import Stage
 from daq.store.status import RunStatus
 from tui.screens import run_pages
+from tui.screens.picture import Picture
 from tui.screens.plotting.view import PlotView
-from tui.screens.run_feed import Picture
 from tui.screens.shell import Frame
 from tui.screens.themes import line, lines
 from tui.screens.widgets.bars import Line, pressing, tabs
@@ -94,6 +94,7 @@ class RunFrame(Frame):
             self.schedule.show(run_pages.schedule_rows(status.stage, status.elapsed_s))
         else:
             self.schedule.show(run_pages.schedule_rows(stage, None))
+        self.schedule.display = bool(self.schedule.keys) or self.tab == SCHEDULE
         self._summary.show(self.summary_lines())
         warned = len(self.picture.result.warnings) if self.picture and self.picture.result else 0
         names = "Plots", "Schedule", f"Results △{warned}" if warned else "Results", "Events"
@@ -137,7 +138,7 @@ class RunFrame(Frame):
         self._side.display = beside or self.tab == SCHEDULE
         self._side.set_class(beside, "-beside")
         self.schedule.set_class(beside, "-no-cursor")
-        self.schedule.can_focus = not beside
+        self.schedule.can_focus, self.schedule.display = not beside, True
         self._figures.display = beside
         self.results.display, self.events.display = self.tab == RESULTS, self.tab == EVENTS
         self.set_focus((None, self.schedule, self.results, self.events)[self.tab])

@@ -12,7 +12,7 @@ from daq.clock import duration_text
 from daq.recording import Recording, Stage
 from daq.result import Axis, Cell, Column, Plot, Result, Trace
 from tui.render import plain, result_text
-from tui.screens.run_feed import Picture
+from tui.screens.picture import Picture
 from tui.screens.themes import Words, line, lines
 from tui.screens.wording import local_time, slot_words
 from tui.status_text import clock_text

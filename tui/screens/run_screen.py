@@ -47,6 +47,10 @@ class RunScreen(RunFrame, RunActions):
         yield self._countdown
         yield from super().body()
 
+    def on_mount(self) -> None:
+        if (seen := self.shell.last_picture) and seen.recording.run.name == self.watched:
+            self.show(seen)
+
     def update_body(self) -> None:
         status = self.status = self.open_run
         self.unrecorded = self.shell.unsure

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import gc
 import sqlite3
 import sys
 from collections.abc import Callable, Mapping
@@ -53,6 +54,9 @@ class Shell(App[None]):
         # for a fit in another thread to hand back the interpreter.
         self._switch_interval_s = sys.getswitchinterval()
         sys.setswitchinterval(0.0003)
+        if not self.is_headless:  # a full collection of all that is imported takes 0.1 s
+            gc.freeze()
+            self.set_timer(5, gc.freeze)
 
     def on_unmount(self) -> None:
         sys.setswitchinterval(self._switch_interval_s)
@@ -187,6 +191,11 @@ class Frame(Screen[None]):
         assert isinstance(self.app, Shell)
         return self.app
 
+    @property
+    def unsaved(self) -> bool:
+        """Whether leaving would lose something that the user did."""
+        return False
+
     def compose(self) -> ComposeResult:
         yield from (self._top, self._notices)
         yield from self.body()
@@ -201,7 +210,14 @@ class Frame(Screen[None]):
     def on_screen_resume(self) -> None:
         self.bring_up_to_date()
 
+    def on_unmount(self) -> None:
+        # Textual memoises this by widget, and so keeps the painted lines of 1,024 dead ones.
+        with contextlib.suppress(AttributeError):
+            type(self._styles_cache).get_inner_outer.cache_clear()
+
     def bring_up_to_date(self) -> None:
+        if not self._keys.is_attached:  # an answer came as the screen was closing
+            return
         try:
             self.update_body()
         except Exception as error:

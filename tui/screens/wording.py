@@ -67,7 +67,7 @@ def health_words(status: RunStatus, alarms: Sequence[Alarm], unrecorded: bool) -
     slots = status.stage.slots if status.stage else ()
     if missed := sum(slot.status == "missed" and not slot.waived for slot in slots):
         return f"△ {missed} missed", "warn"
-    return "✓ ok", "good"
+    return ("✓ ok", "good") if status.latest else ("no data", "quiet")
 
 
 def slot_words(slot: Slot, in_s: float | None) -> Words:
@@ -82,7 +82,7 @@ def slot_words(slot: Slot, in_s: float | None) -> Words:
     return looks.get(slot.status, ("✗ missed", "bad"))
 
 
-def state_line(status: RunStatus, unrecorded: bool = False) -> Content:
+def state_line(status: RunStatus, unrecorded: bool, with_next: bool = True) -> Content:
     """The stage, the time into it, each latest value and the next reading."""
     stage, parts = status.stage, list[Words | None]()
     if stage is not None and stage.stress_kpa is not None:
@@ -93,7 +93,7 @@ def state_line(status: RunStatus, unrecorded: bool = False) -> Content:
     ordered = sorted(status.latest, key=lambda each: each is not first)
     if status.run.plan or status.stage:  # a bench test's last weighing is no live value
         parts += [reading_words(each, unrecorded) for each in ordered]
-    if status.next_slot:
+    if status.next_slot and with_next:
         parts.append(f"next: {next_text(status)}")
     return dotted(parts)
 
@@ -104,8 +104,11 @@ def outlook_line(status: RunStatus) -> Content:
         return line((f"◎ ARMED{stress}. ", "warn"), "Time zero is the gauge's first movement.")
     if status.forecast is None:
         return Content()
-    bar = progress_words(status.forecast, 10)
-    return line(bar, "  " if bar else "", status.forecast.text)
+    forecast = status.forecast
+    if forecast.progress is None and not forecast.ready:
+        return line(forecast.text)
+    bar = progress_bar(1 if forecast.ready else forecast.progress or 0, 10)
+    return line((bar, "good" if forecast.ready else "blue"), "  ", forecast.text)
 
 
 def next_step(status: RunStatus, lab: Laboratory) -> str:

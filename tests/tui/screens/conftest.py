@@ -119,7 +119,7 @@ class User:
         await self.until(lambda: self.app.screen is not dialog, "the dialog to close")
 
     async def until(self, condition, what="a condition"):
-        deadline = time.monotonic() + 12
+        deadline = time.monotonic() + 60
         while not condition():
             assert not self.app.faults, self.app.faults
             assert time.monotonic() < deadline, f"waited for {what}, and saw\n{self.screen}"

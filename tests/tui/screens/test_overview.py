@@ -87,3 +87,15 @@ async def test_sixty_four_stations_fit_the_smallest_screen(screens, tmp_path):
         await user.sees("▌oedo40 a very long", "✗ STOPPED", sheet["id"])
         await user.press("end")
         await user.sees("▌oedo64 free", "Station Run Stage", "q Quit")
+
+
+async def test_go_home_says_what_must_be_mended_first(screens, tmp_path):
+    control = Control(tmp_path / "lab.toml", tmp_path / "soildaq.db")
+    control.lab.write_text("[stations.oedo1]\n")
+    sheet = {"method": "consolidation", "id": "R", "height": "20 mm"}
+    plan = Plan("displacement", (15.0,), "load").to_json()
+    control.submit(StartRun("R", "consolidation", "oedo1", sheet, plan))
+    async with screens(control) as user:
+        await user.sees("d Go home?")
+        await user.press("d")
+        await user.sees("✗ Not yet", "✗ PROBLEM recorder Nothing is logging R")

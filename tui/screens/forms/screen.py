@@ -10,7 +10,7 @@ from textual.containers import Container
 from textual.content import Content
 from textual.widgets import Input
 
-from tui.screens.dialogs import Ask
+from tui.screens.dialogs import confirm
 from tui.screens.forms.draft import NEEDED, Draft, Item
 from tui.screens.live import LiveFrame
 from tui.screens.themes import Words, line, lines, printable
@@ -19,6 +19,7 @@ from tui.screens.widgets.rows import Heading, Rows
 
 DONE = "+done"
 VALUE_CELLS = 26
+_GUIDED = "Type a name and press Ctrl+S. The rest is asked for, step by step."
 
 
 class FormScreen(LiveFrame):
@@ -60,12 +61,18 @@ class FormScreen(LiveFrame):
         )
         self.rows.can_focus = False
         self._editor, self._detail = Input(compact=True, id="editor"), Line(id="hint")
+        self._intro = Line(id="summary")
         self._items: dict[str, Item] = {}
         self._editing: Item | None = None
         self._refusal, self._asked = "", object()
         self._busy = self._insisted = self._typed = False
 
+    @property
+    def unsaved(self) -> bool:
+        return self._typed
+
     def body(self) -> ComposeResult:
+        yield self._intro
         yield Container(self.rows, self._editor, id="form")
         yield self._detail
 
@@ -160,11 +167,9 @@ class FormScreen(LiveFrame):
             self.shell.attempt(check, checked, failed, self)
 
     def action_back(self) -> None:
-        if self._typed:
+        if self.unsaved:
             about = "What you typed has not been stored."
-            self.app.push_screen(
-                Ask("Leave the form?", about, [], "Leave", lambda: str, self.close)
-            )
+            self.app.push_screen(confirm("Leave the form?", about, "Leave", self.close))
         else:
             super().action_back()
 
@@ -230,6 +235,7 @@ class FormScreen(LiveFrame):
         last: list[Words] = [(f"▶ {self._verb}", "key"), "", ""]
         self.rows.show([*((p, self._cells(item)) for p, item in self._items.items()), (DONE, last)])
         self._place_editor()
+        self._intro.show(line((_GUIDED * self.may_lack(), "key")))
         self._detail.show(self._advice())
         self.bring_up_to_date()
 

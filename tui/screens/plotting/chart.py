@@ -51,9 +51,9 @@ class Chart:
         self._frame()
         self._guides()
         curves = [t for t in self._plot.traces if t.style in ("points", "line", "joined")]
-        for trace in self._styled("construction"):
+        for trace in (ruled := self._styled("construction")):
             self._line(trace, "amber", dash=2)
-            self._legend[trace.label or "Construction"] = "⠂⠂", "amber"
+            self._legend[(len(ruled) == 1 and trace.label) or "Construction"] = "⠂⠂", "amber"
         tags = self._marks.tags
         tones = [tone for _, tone in tags] or CURVE_TONES
         named = [trace for trace in curves if trace.label or trace.style != "line"]
@@ -163,15 +163,15 @@ class Chart:
 
     def _label(self, column: int, row: int, text: str) -> None:
         """Beside its point, where it hides least."""
-        length = cell_len(text)
+        length = cell_len(text := f" {text} ")
         places = [
             (start, row + rise)
             for rise in (0, -1, 1, -2, 2)
-            for start in (column + 2, column - length - 1)
+            for start in (column + 1, column - length)
             if self._left <= start <= self.canvas.width - length
             and 0 <= row + rise - self._top < self._rows
         ]
-        if places:
+        if places and text.strip():
             best = min(
                 places, key=lambda at: self.canvas.clutter(at[0], at[1], length) + abs(at[1] - row)
             )

@@ -56,7 +56,8 @@ class Scale:
         if self.axis.scale == "log" and len(values := self._log_ticks(most)) > 1:
             return [(value, _short(value)) for value in values]
         if self.axis.scale == "sqrt":
-            roots, _ = _round_steps(self.low, self.high, most)
+            whole = int(self.high) if self.high >= 3 else most  # 16 and 25 rather than 20.25
+            roots, _ = _round_steps(self.low, self.high, min(most, whole))
             return [(root**2, _short(root**2)) for root in roots]
         ends = self.value(0), self.value(1)
         values, step = _round_steps(min(ends), max(ends), most)

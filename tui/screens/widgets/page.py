@@ -20,7 +20,7 @@ class Page(ScrollView, can_focus=True):
         self._stale = self._busy = False
 
     def show(self, write: Callable[[], RenderableType]) -> None:
-        """`write` is called in a thread, and not until the page can be seen."""
+        """`write` is called in a thread, once in advance and then only while the page is seen."""
         self._write = write
         self._lay_out()
 
@@ -39,15 +39,19 @@ class Page(ScrollView, can_focus=True):
 
     def _lay_out(self) -> None:
         self._stale = True
-        if not self._busy and self.display and self.size.width > 2:
+        if not self._busy and (self.display or not self._strips):
             self._busy = True
             self.run_worker(self._catch_up, exit_on_error=False)  # type: ignore[arg-type]
 
+    def _width(self) -> int:
+        return (self.size.width or self.screen.size.width - self.gutter.width) - 1
+
     async def _catch_up(self) -> None:
         try:
-            while self._stale and self._write:
+            await asyncio.sleep(0 if self.display else 0.2)
+            while self._stale and self._write and (width := self._width()) > 1:
                 self._stale = False
-                self._strips = await asyncio.to_thread(_strips, self._write, self.size.width - 1)
+                self._strips = await asyncio.to_thread(_strips, self._write, width)
                 self.virtual_size = Size(1, len(self._strips))
                 self.refresh()
         finally:
@@ -56,4 +60,8 @@ class Page(ScrollView, can_focus=True):
 
 def _strips(write: Callable[[], RenderableType], width: int) -> list[Strip]:
     console = Console(file=io.StringIO(), width=width, markup=False, emoji=False, highlight=False)
-    return [Strip(segments) for segments in console.render_lines(write(), pad=False)]
+    try:
+        rendered = console.render_lines(write(), pad=False)
+    except Exception as error:
+        rendered = console.render_lines(f"This page cannot be shown: {error!r}", pad=False)
+    return [Strip(segments) for segments in rendered]
