@@ -85,9 +85,12 @@ async def measure(ports, shared):
         )
         await rack.close()
     rack = Rack(time.monotonic)
-    line = [rack.take(settings_for("", "modbus", shared, MM | {"device_id": n})) for n in (1, 2, 9)]
+    devices = [MM | {"device_id": n} for n in (1, 2, 9)]
+    line = [rack.take(settings_for("", "modbus", shared, d, interval_s=0.01)) for d in devices]
     await asyncio.gather(*(poll(each, 1.0) for each in line))
-    first, second, _ = await asyncio.gather(*(poll(each, 10.0) for each in line))
+    first, second, _ = await asyncio.gather(
+        *(poll(each, 10.0, 0.02 - 0.01 * n) for n, each in enumerate(line))
+    )
     await rack.close()
     waits_ms = [wait_s * 1000 for wait_s in first + second]
     print("Two devices at 10 Hz on a line where a third is known to be dead")

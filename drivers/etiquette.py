@@ -10,7 +10,7 @@ from drivers.protocol import Protocol
 from drivers.readings import InstrumentError
 from drivers.settings import Settings
 
-SLACK_S = 0.002  # or a caller that keeps the interval itself would fall ever further behind
+SLACK_S = 0.002  # or a caller that keeps the interval itself could never make up a delay
 STILL_S = 0.03  # a clock that has not moved for this long is a simulated one
 REST_S = 3.0  # between tries of a dead device whose neighbours live
 BRIEF_S = 0.06
@@ -64,8 +64,8 @@ class Etiquette:
             self._asked_s.get(protocol.subject, -math.inf) + settings.interval_s,
             self._any_asked_s + settings.gap_s,
         )
-        early_s = due_s - self.now_s()
-        paced_s = min(early_s, 2 * STILL_S) if early_s > SLACK_S and not self._simulated else 0.0
+        early_s = due_s - SLACK_S - self.now_s()
+        paced_s = 0.0 if self._simulated else min(max(early_s, 0.0), 2 * STILL_S)
         return max(free_s - time.monotonic(), paced_s)
 
     def resting(self, protocol: Protocol) -> InstrumentError | None:

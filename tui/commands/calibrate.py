@@ -19,7 +19,7 @@ PANEL = SET_UP
 
 
 def command(
-    instrument: Annotated[str, typer.Argument(help="Its name in the lab file.")],
+    instrument: Annotated[str, typer.Argument(metavar="INSTRUMENT", help="As in the lab file.")],
     point: Annotated[
         list[str] | None,
         typer.Option(

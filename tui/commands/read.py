@@ -20,7 +20,7 @@ PANEL = SET_UP
 
 
 def command(
-    instrument: Annotated[str, typer.Argument(help="Its name in the lab file.")],
+    instrument: Annotated[str, typer.Argument(metavar="INSTRUMENT", help="As in the lab file.")],
     watch: Annotated[bool, typer.Option("--watch", help="Keep reading until Ctrl-C.")] = False,
     count: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Watch for this many readings.")
