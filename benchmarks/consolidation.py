@@ -27,7 +27,7 @@ from simulators.increments import SCHEDULES_MIN, T90, T95, KnownIncrement
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 TIMES = {"curve_fit": "t50", "log_time": "t50", "root_time": "t90"}
-FIRST_SEED = 100_000  # none of these seeds was looked at while the methods were written
+FIRST_SEED = 100_000  # the methods were tuned on lower seeds
 # Logged curves with one clear S, and a sound gauge throughout (model-labelled, from their plots).
 CLEAR = (
     *("bro_377186_5p89m_s1", "bro_380415_2p82m_s1", "bro_380415_2p82m_s4", "bro_380415_2p82m_s5"),
@@ -112,9 +112,7 @@ def ready(count=200):
         ready_min = next(said, np.inf)
         early += ready_min < known.time_min(T95)
         ratios.append(ready_min / known.time_min(T90))
-    print(
-        f"Ready came before 95% consolidation in {early} of {count}; never in {np.isinf(ratios).sum()}"
-    )
+    print(f"Ready came before 95% in {early} of {count}; never in {np.isinf(ratios).sum()}")
     print(
         f"  as a multiple of t90: least {min(ratios):.2f}, median {np.median(ratios):.2f}, ", end=""
     )
@@ -122,7 +120,7 @@ def ready(count=200):
 
 
 def compression():
-    print("Compression curves: Cc and Casagrande's pressure, each found and published")
+    print("Compression curves: Cc and Casagrande's pressure (kPa), each found and published")
     for entry in json.loads((DATA / "compression/index.json").read_text()):
         if (index := entry["published"].get("Cc")) is None:
             continue
@@ -134,7 +132,8 @@ def compression():
         knee = casagrande(first_loading(states), virgin).stress_kpa
         off = virgin.index / index - 1
         print(
-            f"  {entry['id']:16} {virgin.index:.3f} {index:.3f} {off:+.1%} {knee:5.0f} {stress:4.0f} kPa"
+            f"  {entry['id']:16} {virgin.index:.3f} {index:.3f} {off:+.1%}",
+            f"{knee:4.0f} {stress:4.0f}",
         )
 
 

@@ -10,7 +10,7 @@ from calc.consolidation.model import fit_model, pilot
 from calc.consolidation.readings import FEWEST
 from calc.consolidation.terzaghi import T50, T90, T_END
 
-_WORST_MISFIT = 0.06  # of primary compression
+_WORST_MISFIT = 0.035  # of primary compression
 
 
 def curve_fit(drawing: Drawing, window: Span | None = None) -> Construction:

@@ -31,7 +31,9 @@ class Drawing:
     def of(cls, curve: Curve, noise_mm: float, zero_doubt_min: float) -> "Drawing":
         first = pilot(curve)
         most_mm = max(_USUAL_NOISE_MM, curve.resolution_mm, noise_mm)
-        noise_mm = min(Scatter(curve, first.basis).noise_mm, most_mm)
+        # A few readings may run true by luck, in spite of rounding and a last digit that flickers.
+        least_mm = 0.6 * curve.resolution_mm if len(curve) < 40 else 0.0
+        noise_mm = min(max(Scatter(curve, first.basis).noise_mm, least_mm), most_mm)
         model = fit_model(curve, first, noise_mm)
         line = smooth(curve, model.basis)
         return cls(curve, model, line, shape_of(line), noise_mm, zero_doubt_min)

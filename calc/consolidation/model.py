@@ -15,6 +15,7 @@ from calc.consolidation.terzaghi import T50_EXACT, Array, degree
 _LN10 = math.log(10)
 _EARLY, _LATE = 0.03, 3000.0  # time factors beyond which a misfit counts for less
 _EARLY_CREEP = 0.08  # of primary compression, by a time factor of 1
+_ALLOWED = 2.0  # times the noise, in variance, before any of a residual is called misfit
 _NUDGE = 0.004  # log cycles, for derivatives
 
 
@@ -148,7 +149,7 @@ def fit_model(curve: Curve, first: Pilot, noise_mm: float) -> Model:
             log_tcs, amounts, normal, residuals, squares = _step(curve, log_tcs, weights)
         squares += _early_creep(amounts) ** 2 * max(1.0, squares.min() / max(len(curve) - 4, 1))
         best = int(squares.argmin())
-        excess = (residuals[best] ** 2 - noise) @ stress / stress.sum()
+        excess = (residuals[best] ** 2 - _ALLOWED * noise) @ stress / stress.sum()
         log_tc, misfit_mm = float(log_tcs[best]), math.sqrt(max(excess, 0))
     scale = max(1.0, squares[best] / max(len(curve) - 4, 1))
     evidence = _LAWS[:, 3] - squares / scale / 2 - np.linalg.slogdet(normal)[1] / 2 - np.log(_BEND)

@@ -95,7 +95,7 @@ def pacheco_silva(curve: Sequence[State], virgin: Slope, initial_level: float) -
     return virgin.stress_at(level)
 
 
-def becker(curve: Sequence[State], virgin: Slope, knee_kpa: float) -> Becker:
+def becker(curve: Sequence[State], knee_kpa: float) -> Becker:
     """Work done against stress is straight before and after yield.
 
     Here each `level` is in proportion to the height, and `curve` starts before the first load.
@@ -107,8 +107,7 @@ def becker(curve: Sequence[State], virgin: Slope, knee_kpa: float) -> Becker:
     work = np.cumsum([0.0, *steps])
     early = np.flatnonzero(stresses <= 0.75 * knee_kpa)
     early = early if len(early) > 1 else np.arange(2)
-    late = np.flatnonzero(stresses >= 0.999 * virgin.start.stress_kpa)
-    late = late[: max(3, int((stresses[late] <= virgin.to_kpa).sum()))]
+    late = np.flatnonzero(stresses >= min(0.95 * knee_kpa, stresses[-2]))[:3]
     (early_slope, early_at_0), (late_slope, late_at_0) = (
         np.polyfit(stresses[part], work[part], 1).tolist() for part in (early, late)
     )

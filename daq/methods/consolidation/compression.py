@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Literal
 
 from calc.consolidation import preconsolidation
 from calc.consolidation.compression import Slope, State, first_loading, unloadings, virgin_line
@@ -55,9 +56,14 @@ class Compression:
         )
         return [plot, *self.other_plots]
 
-    def trace(self, label: str, style: str, *points: tuple[float, float]) -> Trace:
+    def trace(
+        self,
+        label: str,
+        style: Literal["joined", "construction", "pick"],
+        *points: tuple[float, float],
+    ) -> Trace:
         y = [level if self.by_void_ratio else 100 * (1 - level) for _, level in points]
-        return Trace(label, [stress for stress, _ in points], y, style)  # type: ignore[arg-type]
+        return Trace(label, [stress for stress, _ in points], y, style)
 
     def draw(self, label: str, line: Slope, from_kpa: float, to_kpa: float) -> None:
         ends = ((stress, line.level_at(stress)) for stress in (from_kpa, to_kpa))
@@ -152,12 +158,12 @@ def _other_methods(test: Compression, curve: list[State], virgin: Slope, knee_kp
         curve = [test.initial, *curve] if test.initial.stress_kpa < curve[0].stress_kpa else curve
     heights = [State(each.stress_kpa, each.level + test.by_void_ratio) for each in curve]
     try:
-        work = preconsolidation.becker(heights, virgin, knee_kpa)
+        work = preconsolidation.becker(heights, knee_kpa)
     except Undrawable as reason:
         test.found[becker_key] = None, str(reason)
     else:
         test.found[becker_key] = work.stress_kpa, ""
-        test.other_plots.append(_work_plot(work, virgin.to_kpa))
+        test.other_plots.append(_work_plot(work))
     found = [test.found[key][0] for key in (silva_key, becker_key)]
     stresses = [knee_kpa, *(each for each in found if isinstance(each, float))]
     if max(stresses) > 2 * min(stresses):
@@ -167,8 +173,8 @@ def _other_methods(test: Compression, curve: list[State], virgin: Slope, knee_kp
         )
 
 
-def _work_plot(work: preconsolidation.Becker, to_kpa: float) -> Plot:
-    count = sum(each <= 2.01 * to_kpa for each in work.stresses_kpa)
+def _work_plot(work: preconsolidation.Becker) -> Plot:
+    count = min(sum(s < work.stress_kpa for s in work.stresses_kpa) + 3, len(work.stresses_kpa))
     traces = [Trace("First loading", work.stresses_kpa[:count], work.work[:count], "joined")]
     spans = (0.0, 2 * work.stress_kpa), (0.6 * work.stress_kpa, work.stresses_kpa[count - 1])
     for (at_0, slope), span in zip(work.lines, spans, strict=True):

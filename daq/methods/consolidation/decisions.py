@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from calc.consolidation.construction import Choices
 from calc.consolidation.screening import minutes
-from daq.documents import Form, validate
+from daq.documents import Form, key_text, validate
 from daq.errors import InputError
 from daq.recording import Amendment
 
@@ -159,7 +159,11 @@ def describe(amendment: Amendment) -> str:
         return f"Increment {decision.stage}: {decision.told()}."
     if amendment.kind == "undo":
         return f"Amendment {amendment.values['amendment']} is undone."
-    what = ", ".join(f"{key} = {value}" for key, value in amendment.values.items())
+    what = ", ".join(
+        f"{key_text([int(s) if s.isdecimal() else s for s in key.split('.')])} = {value}"
+        for key, value in amendment.values.items()
+        if value != {}
+    )
     return f"{amendment.kind.replace('_', ' ').capitalize()}: {what}."
 
 

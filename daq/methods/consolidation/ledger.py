@@ -56,7 +56,7 @@ def entries_of(specimen: Specimen, chain: Chain, amendments: Sequence[Amendment]
             primary = _at_height(specimen, start.height_mm - primary_mm)
         settled = not seen.running or _has_settled(link)
         warnings = [*link.warnings, *(link.fit.warnings if link.fit else ())]
-        warnings += _doubts(specimen, link, start, end, settled)
+        warnings += _doubts(link, start, end, settled)
         row = increment_row(link.fit, link.choices, setting) | _heights(
             specimen, link, setting, end
         )
@@ -126,15 +126,11 @@ def _heights(specimen: Specimen, link: Link, setting: Setting, end: Level) -> di
     }
 
 
-def _doubts(specimen: Specimen, link: Link, start: Level, end: Level, settled: bool) -> list[str]:
+def _doubts(link: Link, start: Level, end: Level, settled: bool) -> list[str]:
     if not settled:
         return ["It is still running, and is not on the compression curve yet."]
-    if (
-        start.height_mm
-        and not end.height_mm
-        and specimen.solids_height_mm is None
-        and link.moved_mm
-    ) or (start.void_ratio and not end.void_ratio):
+    gone = start.height_mm and not end.height_mm and link.observed.row.void_ratio is None
+    if gone or (start.void_ratio and not end.void_ratio):
         return [
             "The settlement is more than the specimen's voids could give. Check the height, the "
             "dry mass and the unit of the readings."
@@ -143,11 +139,7 @@ def _doubts(specimen: Specimen, link: Link, start: Level, end: Level, settled: b
     change_mm = (strain_between(start, end) or 0) * (start.height_mm or 20)
     if link.direction == "unloading" and change_mm > _AGAINST_MM:
         doubts.append("The specimen compressed though the load fell. Check the stress and sign.")
-    if (
-        link.direction.endswith("loading")
-        and link.direction != "unloading"
-        and change_mm < -_AGAINST_MM
-    ):
+    if link.direction in ("loading", "reloading") and change_mm < -_AGAINST_MM:
         doubts.append("The specimen swelled though the load rose.")
     if link.fit and link.fit.flaw is Flaw.UNFINISHED:
         doubts.append("It ended during primary consolidation, so its void ratio and mv fall short.")

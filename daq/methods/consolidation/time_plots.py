@@ -66,8 +66,8 @@ def _plot(
             )
         for line in drawn.lines:
             x, y = [float(p[0]) for p in line.points], [turn * float(p[1]) for p in line.points]
-            curved = len(x) > 2
-            traces.append(Trace(line.label, x, y, "line" if curved else "construction"))
+            solid = len(x) > 2 or line.label == "d0"  # d0 lies outside the readings' own limits
+            traces.append(Trace(line.label, x, y, "line" if solid else "construction"))
         found = f"{METHODS[method]} = {number_text(drawn.time_min)} min"
         traces.append(Trace(found, [drawn.time_min], [turn * drawn.pick_mm], "pick"))
         caption = f"{found}, picked by the engineer"

@@ -31,7 +31,7 @@ def test_two_straight_lines_give_back_their_slopes_and_their_corner():
     assert casagrande(curve, virgin).stress_kpa == pytest.approx(100, rel=0.01)
     assert pacheco_silva(curve, virgin, states[0].level) == pytest.approx(100, rel=0.05)
     heights = [State(each.stress_kpa, 1 + each.level) for each in curve]
-    assert becker(heights, virgin, 100).stress_kpa == pytest.approx(100, rel=0.1)
+    assert becker(heights, 100).stress_kpa == pytest.approx(100, rel=0.1)
 
 
 def test_a_range_of_stress_replaces_the_steepest_part():
