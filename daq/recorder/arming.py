@@ -42,7 +42,7 @@ class Arming:
         self._first_s = math.inf
         self._blind = not history
         self._leap: _Leap | None = None
-        self._trigger = Trigger(threshold_mm, history)
+        self._trigger = Trigger(threshold_mm, history, zero_s)
         for index in range(len(history) - 1, 0, -1):
             if history[index][0] < armed_s - LOOK_BACK_S:
                 break
@@ -81,7 +81,7 @@ class Arming:
         if (across_arming or blind) and self._leaps(self._points, point):
             self._leap = _Leap(last, point, sure=point[0] > self._armed_s + _UNWATCHED_S)
         if self._leap or blind:
-            self._trigger, self._first_s = Trigger(self._threshold_mm), point[0]
+            self._trigger, self._first_s = Trigger(self._threshold_mm, (), self._zero_s), point[0]
 
     def _leaps(self, history: Sequence[Point], point: Point) -> bool:
         least_mm = max(3 * self._threshold_mm, 4 * noise_mm(history))

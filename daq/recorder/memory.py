@@ -24,6 +24,8 @@ def recall(ledger: Ledger, run_id: int, channel_id: int | None) -> Memory:
         "SELECT at_s, value FROM samples WHERE channel_id = ? ORDER BY at_s DESC LIMIT ?",
         [channel_id, POINTS],
     ).fetchall()
+    if ledger.timeline.bridge and ledger.timeline.bridge.doubtful:
+        points = []  # across a gap of unknown length, consolidation would pass for a load
     datum_mm = queries.datum(ledger.sql, run_id, "displacement")
     return Memory(points[::-1], datum_mm, sounding(ledger, run_id))
 

@@ -40,10 +40,13 @@ class _Rest:
 
 
 class Trigger:
-    """`history` is what the gauge read before it was armed."""
+    """`history` is what the gauge read before it was armed, and `loaded_s` the last time zero."""
 
-    def __init__(self, threshold_mm: float, history: Iterable[Point] = ()) -> None:
-        self._least_mm = threshold_mm
+    def __init__(
+        self, threshold_mm: float, history: Iterable[Point] = (), loaded_s: float | None = None
+    ) -> None:
+        self._least_mm = threshold_mm + 1e-9  # so that a move of exactly this never counts
+        self._loaded_s = loaded_s
         self._quiet = list(history)
         self._moved: list[Point] = []
         self._rest: _Rest | None = None
@@ -75,7 +78,7 @@ class Trigger:
         if self._moved and excess_mm * rest.excess_mm(self._moved[-1]) < 0:
             self._moved = []
         self._moved.append(point)
-        return self._onset(rest) if self._confirmed(rest, threshold_mm) else None
+        return self._onset(rest, threshold_mm) if self._confirmed(rest, threshold_mm) else None
 
     def _plainly_still(self, point: Point) -> bool:
         """Spares most readings of a waiting gauge the search for its rest, which is slow."""
@@ -86,13 +89,15 @@ class Trigger:
     def _find_rest(self, now_s: float) -> _Rest:
         """Looks far enough back to see a slow start, but less far on a gauge that is moving."""
         scatter_mm, lag_s = noise_mm(self._quiet), LONGEST_LAG_S
+        if self._loaded_s is not None:  # the pace changes quickly just after a load
+            lag_s = min(lag_s, max((now_s - self._loaded_s) / 4, 0.25))
         while True:
             before = self._quiet[: max(sum(t <= now_s - lag_s for t, _ in self._quiet), 3)]
             rate_mm_s = _rate(before, max(lag_s, 1.0))
             if lag_s < 0.3 or abs(rate_mm_s) * lag_s <= max(self._least_mm, scatter_mm):
                 break
             lag_s /= 2
-        last = _since(before, before[-1][0] - min(lag_s, 1.0), 1)
+        last = _since(before, before[-1][0] - min(lag_s, 1.0), 3 if scatter_mm else 1)
         return _Rest(*_centre(last), rate_mm_s, scatter_mm)
 
     def _one_count(self, rest: _Rest, point: Point) -> bool:
@@ -112,8 +117,13 @@ class Trigger:
         returning = sizes_mm[-1] < 0.9 * sizes_mm[0] - rest.noise_mm
         return not returning and sizes_mm[-1] > threshold_mm
 
-    def _onset(self, rest: _Rest) -> Onset:
+    def _onset(self, rest: _Rest, threshold_mm: float) -> Onset:
         sign = 1 if rest.excess_mm(self._moved[0]) > 0 else -1
+        for before, after in pairwise(self._moved):  # noise or creep may have led up to the load
+            if abs(rest.excess_mm(before)) > 2 * threshold_mm:
+                break
+            if sign * (after[1] - before[1]) > 5 * threshold_mm:
+                return Onset.between(before[0], after[0])
         points = [*self._quiet, self._moved[0]]
         first = len(points) - 1
         while first > 1 and sign * rest.excess_mm(points[first - 1]) > rest.noise_mm + 1e-9:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from daq.store.ledger import Ledger, Sample
 
-CAPACITY = 60_000  # about 15 MB; 20 hours of 16 stations late in their increments
+CAPACITY = 60_000  # about 15 MB
 SPARSE_S = 60.0
 
 

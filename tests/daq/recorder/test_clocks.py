@@ -77,3 +77,25 @@ def test_a_boot_with_a_wrong_date_is_put_right_when_the_clock_is(
     assert night.slots() == [OK, ("missed", "The recorder was not running."), OK]
     assert night.worst_error_mm() < 0.002
     assert night.kinds().count("clock_doubtful_cleared") == impossible
+    assert not impossible or "load_unseen" not in night.kinds()
+
+
+def test_an_increment_begun_under_a_wrong_date_moves_with_its_readings(rig, night):
+    async def story():
+        async with rig.recording():
+            await rig.start(schedule=["15 s", "30 s"])
+        await rig.wait(600)
+        rig.clock.boot_id, rig.clock.utc_offset_s = "second boot", rig.clock.utc_offset_s - 5000
+        async with rig.recording():
+            await night.load(100)
+            await rig.wait(20)
+            await night.status()
+            with rig.clock.hold():
+                rig.clock.utc_offset_s += 5000
+                await night.until(lambda: "clock_corrected" in night.kinds())
+                await rig.recorder.catch_up()
+            await rig.wait(15)
+
+    rig.clock.run(story())
+    assert night.slots() == [OK, OK]
+    assert night.worst_error_mm() < 0.002
