@@ -72,6 +72,7 @@ def spikes(time_min: Array, mm: Array, least_mm: float) -> Mask:
     if len(mm) < 12:
         return np.zeros(len(mm), dtype=bool)
     usual_mm = np.pad(running_median(np.abs(np.diff(mm)), 4), (0, 1), mode="edge")
+    usual_mm[-2:] *= 3  # the last readings can be compared only with earlier ones
     log_t = np.pad(np.log10(time_min), 2, mode="edge")
     dense = log_t[4:] - log_t[:-4] < 4 * _DENSE_CYCLES
     return np.asarray(dense & (np.abs(mm - running_median(mm, 3)) > least_mm + 2 * usual_mm))

@@ -124,6 +124,8 @@ def _yield(test: Compression, virgin: Slope, in_situ_kpa: float | None) -> None:
         knee = preconsolidation.casagrande(curve, virgin)
     except Undrawable as reason:
         test.found["preconsolidation_kpa"] = None, str(reason)
+        for method in ("becker", "pacheco_silva"):
+            test.found[f"preconsolidation_{method}_kpa"] = None, "As for Casagrande."
         test.draw("Virgin line", virgin, curve[0].stress_kpa, curve[-1].stress_kpa)
         return
     stress_kpa, point, reach_kpa = knee.stress_kpa, knee.tangent.start, knee.tangent.to_kpa

@@ -178,15 +178,20 @@ def _recorded(sheet: ConsolidationSheet, recording: Recording) -> Observations:
     begun = [stage for stage in recording.stages if stage.zero_s is not None]
     for stage in begun:
         stored, row = _stored(sheet, recording, stage), _row(sheet, stage.number)
+        running = stage is begun[-1] and recording.run.finished_s is None
         logged_c = _logged_temperature(recording, stage)
         increments.append(
             Observed(
                 *(stage.number, stored.stress_kpa, stored.elapsed_s / 60, stored.value_mm, row),
                 recorded=True,
-                running=stage is begun[-1] and recording.run.finished_s is None,
+                running=running,
                 zero_doubt_min=stage.zero_doubt_s / 60,
                 temperature_c=_first(row.temperature_c, logged_c, sheet.temperature_c),
-                warnings=[*_zero_doubts(stage), *_missed(stage), *_alarms(recording, stage)],
+                warnings=[
+                    *_zero_doubts(stage, running),
+                    *_missed(stage),
+                    *_alarms(recording, stage),
+                ],
             )
         )
     gauges = [each.details for each in recording.channels if each.role == "displacement"]
@@ -205,12 +210,13 @@ def _logged_temperature(recording: Recording, stage: Stage) -> float | None:
     return float(np.median(liquid)) if len(liquid) else None
 
 
-def _zero_doubts(stage: Stage) -> list[str]:
+def _zero_doubts(stage: Stage, running: bool) -> list[str]:
+    mend = "load RUN STRESS --at TIME" if running else "override zero"
     doubt = f"may be out by {minutes(stage.zero_doubt_s / 60)} either way"
     if stage.zero_source == "estimated":
         return [
             f"The load went on unseen, so time zero is an estimate and {doubt}. If you know the "
-            "true time, set it with `soildaq override zero`."
+            f"true time, set it with `soildaq {mend}`."
         ]
     if stage.zero_source == "entered":
         return [f"Time zero was typed in afterwards, and {doubt}."]
@@ -230,5 +236,13 @@ def _missed(stage: Stage) -> list[str]:
 
 def _alarms(recording: Recording, stage: Stage) -> list[str]:
     from_s, until_s = stage.zero_s or 0.0, math.inf if stage.until_s is None else stage.until_s
-    said = (e.message for e in recording.events if e.kind in DOUBTS and from_s <= e.at_s < until_s)
+    # Typing in the time zero answers the alarms that asked for it.
+    answered_s = (stage.known_s or from_s) if stage.zero_source == "entered" else -math.inf
+    said = (
+        each.message
+        for each in recording.events
+        if each.kind in DOUBTS
+        and from_s <= each.at_s < until_s
+        and not (each.kind in ("load_unseen", "sudden_jump") and each.at_s <= answered_s)
+    )
     return list(dict.fromkeys(said))[:_MOST_LISTED]

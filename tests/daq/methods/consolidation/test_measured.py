@@ -66,6 +66,12 @@ def test_thinning_and_a_wild_reading_hardly_move_the_times(readings, name):
     assert times(fit(t, mm)) == pytest.approx(whole, rel=0.05)
 
 
+def test_no_reading_of_the_registers_sound_logs_is_taken_for_a_fault(readings, shared):
+    for file in sorted((shared / "data/increments").glob("bro_*.csv")):
+        warnings = " ".join(fit(*readings(file.stem))["warnings"])
+        assert not any(each in warnings for each in ("misread", "step", "Dead", "travel")), file
+
+
 def test_a_lone_table_says_which_way_it_took_the_gauge(readings):
     t, mm = readings("bro_380415_4p83m_s6")  # unloaded from 640 to 320 kPa, and rose 0.14 mm
     assumed, told = fit(t, mm), fit(t, mm, stress_kpa=320, previous_stress_kpa=640)

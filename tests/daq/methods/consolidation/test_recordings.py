@@ -9,7 +9,7 @@ from daq.analysis import analyze_recording, sheet_of
 from daq.errors import InputError
 from daq.methods.consolidation.review import review_stage
 from daq.plan import Plan
-from daq.recording import Channel, Recording, Run, Series, Slot, Stage
+from daq.recording import Channel, Event, Recording, Run, Series, Slot, Stage
 from simulators.increments import KnownIncrement
 
 CLAY = KnownIncrement()  # t50 is 5 min, and t90 21.6
@@ -118,6 +118,12 @@ def test_a_load_that_went_on_unseen_gives_no_cv():
     (found,) = increments(recording(86400, zero_source="estimated", zero_doubt_s=1800))
     assert "Time zero is uncertain" in found["log_time"]["reason"]
     assert "unseen" in found["warnings"][0]
+
+
+def test_the_recorders_doubts_are_repeated_unless_a_typed_time_zero_answered_them():
+    events = [Event("R", 1e5 + at_s, "", "sudden_jump", f"Jump {at_s}.") for at_s in (10, 900)]
+    made = replace(recording(86400, zero_source="entered", known_s=1e5 + 60), events=events)
+    assert increments(made)[0]["warnings"][1:] == ["Jump 900."]
 
 
 def test_logged_temperature_corrects_cv_and_a_probes_start_up_value_is_ignored():
