@@ -201,8 +201,8 @@ class Dispatcher:
             if (answer := exchange.protocol.feed(data)) is not None:
                 self._silence = _Silence(sudden=True)
                 self._etiquette.answered(exchange.protocol, exchange.began_s)
-                self._flying.remove(exchange)
                 self._conclude(exchange, answer)
+                self._flying.remove(exchange)  # last, so that a crash leaves nobody waiting
 
     def _conclude(self, exchange: Exchange, answer: Answer) -> None:
         if isinstance(answer, Reading):
@@ -221,9 +221,9 @@ class Dispatcher:
         missed = {}  # those that shared a request count as one miss
         for exchange in overdue:
             verdict = exchange.protocol.verdict()
-            self._flying.remove(exchange)
             if isinstance(verdict, Said):
                 exchange.finish(verdict)
+                self._flying.remove(exchange)
                 continue
             if exchange.crowded and not exchange.protocol.streams:
                 verdict, exchange.heard = Fault.TIMEOUT, b""
@@ -231,6 +231,7 @@ class Dispatcher:
             error = _error(exchange, verdict)
             missed[exchange.protocol.device] = exchange, error
             exchange.finish(error)
+            self._flying.remove(exchange)
         for exchange, error in missed.values():
             self._etiquette.missed(exchange.protocol, error, exchange.began_s)
             if not self._etiquette.port_works(exchange.protocol):
