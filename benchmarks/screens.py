@@ -1,6 +1,6 @@
 """Times the real `soildaq tui` on a pseudo-terminal, with 16 stations and 7 days stored.
 
-    python benchmarks/screens.py [--minutes 3] [--size 160x50] [--keep FOLDER]
+    python benchmarks/screens.py [--minutes 5] [--size 160x50] [--keep FOLDER]
 
 One week is recorded on a simulated clock and copied to the other stations, each with a slightly
 different gain so that no fit is shared. A real recorder then carries on with all sixteen. A time
@@ -184,7 +184,7 @@ def measure(folder, minutes, size):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--minutes", type=float, default=3.0)
+    parser.add_argument("--minutes", type=float, default=5.0)
     parser.add_argument("--size", default="160x50")
     parser.add_argument("--keep", type=Path, help="Keep the database here, for another time.")
     options = parser.parse_args()

@@ -7,13 +7,13 @@ from typing import ClassVar
 from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Horizontal, Vertical
+from textual.containers import Container, Horizontal, Vertical
 from textual.content import Content
 from textual.screen import ModalScreen
 from textual.style import Style
 from textual.widgets import Input
 
-from tui.screens.shell import Shell
+from tui.screens.shell import Titled
 from tui.screens.themes import Words, line, printable
 from tui.screens.widgets.bars import KeyBar, Line
 from tui.screens.widgets.rows import Heading, Rows
@@ -58,15 +58,19 @@ def _meta(choice: int) -> Style:
     return Style.from_meta({"choice": choice})
 
 
-class Dialog(ModalScreen[None]):
+class Dialog(Titled, ModalScreen[None]):
+    """It hides the screen beneath, since tinting four plots would double the time to open it."""
+
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss", "Cancel")]
 
     def __init__(self, title: str, about: str) -> None:
-        super().__init__()
+        beneath = self.app.screen
+        super().__init__(beneath.heading if isinstance(beneath, Titled) else "")
         self._title, self._about = title, about
 
     def compose(self) -> ComposeResult:
-        with Vertical(id="dialog") as box:
+        yield from (self._top, self._notices)
+        with Container(id="middle"), Vertical(id="dialog") as box:
             box.border_title = line(self._title)
             if self._about:
                 yield Line(Content("\n").join(map(line, self._about.split("\n"))), id="about")
@@ -135,16 +139,14 @@ class Ask(Dialog):
                 self.set_focus(field)
                 return
         if not self._busy:
-            assert isinstance(self.app, Shell)
             work, self._busy = self._prepare(*answers), True
             self.problem.show(line(("Working …", "quiet")))
-            self.app.attempt(work, self._done, self._failed)
+            self.shell.attempt(work, self._done, self._failed)
 
     def _done(self, message: str) -> None:
-        assert isinstance(self.app, Shell)
         self.dismiss()
         if message:
-            self.app.say(message)
+            self.shell.say(message)
         self._then()
 
     def _failed(self, message: str) -> None:

@@ -64,7 +64,7 @@ class OverrideScreen(LiveFrame):
         ask = Ask(
             "Undo this override?",
             describe(chosen),
-            [Question("Why")],
+            [Question("Reason")],
             "Undo",
             prepare,
             self._changed,

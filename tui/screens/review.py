@@ -184,7 +184,7 @@ class ReviewScreen(LiveFrame):
         ask = Ask(
             "Save as an override",
             about,
-            [Question("Why")],
+            [Question("Reason")],
             "Save",
             lambda why: partial(store, why),
             self._reload,

@@ -139,10 +139,10 @@ class Shell(App[None]):
         return []
 
     def update_frame(self) -> None:
-        """Bring the screen in view, or the one under a dialog, up to date."""
-        frames = [each for each in self.screen_stack if isinstance(each, Frame)]
-        if frames and frames[-1].is_mounted:
-            frames[-1].bring_up_to_date()
+        """Bring the screen in view up to date."""
+        for screen in self.screen_stack[-1:]:
+            if isinstance(screen, Titled) and screen.is_mounted:
+                screen.bring_up_to_date()
 
     def action_theme(self) -> None:
         self.theme = LIGHT.name if self.current_theme.dark else DARK.name
@@ -173,23 +173,43 @@ async def _drained(node: DOMNode) -> None:
                 await done.wait()
 
 
-class Frame(Screen[None]):
-    """A screen between the title with its notices, and the last message with the keys."""
+class Titled(Screen[None]):
+    """A screen under the title, the recorder's state and the notices."""
+
+    def __init__(self, heading: str) -> None:
+        super().__init__()
+        self.heading = heading
+        self._top, self._notices = Line(id="title"), Line(id="notices")
+
+    @property
+    def shell(self) -> Shell:
+        assert isinstance(self.app, Shell)
+        return self.app
+
+    def on_screen_resume(self) -> None:
+        self.bring_up_to_date()
+
+    def on_unmount(self) -> None:
+        # Textual memoises this by widget, and so keeps the painted lines of 1,024 dead ones.
+        with contextlib.suppress(AttributeError):
+            type(self._styles_cache).get_inner_outer.cache_clear()
+
+    def bring_up_to_date(self) -> None:
+        title = line(("soildaq", "key"), (" › ", "quiet"), (self.heading, "strong"))
+        self._top.show(title, self.shell.status_words())
+        self._notices.show(Content("\n").join(self.shell.notices()))
+
+
+class Frame(Titled):
+    """A whole screen, which ends in the last message and the keys."""
 
     ABOUT = ""  # the first paragraph of its help
     AUTO_FOCUS = ""
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "back", "Back")]
 
     def __init__(self, heading: str) -> None:
-        super().__init__()
-        self.heading = heading
-        self._top, self._notices = Line(id="title"), Line(id="notices")
+        super().__init__(heading)
         self._said, self._keys = Line(id="said"), KeyBar(id="keys")
-
-    @property
-    def shell(self) -> Shell:
-        assert isinstance(self.app, Shell)
-        return self.app
 
     @property
     def unsaved(self) -> bool:
@@ -207,14 +227,6 @@ class Frame(Screen[None]):
     def update_body(self) -> None:
         """Called whenever the laboratory has been looked at again."""
 
-    def on_screen_resume(self) -> None:
-        self.bring_up_to_date()
-
-    def on_unmount(self) -> None:
-        # Textual memoises this by widget, and so keeps the painted lines of 1,024 dead ones.
-        with contextlib.suppress(AttributeError):
-            type(self._styles_cache).get_inner_outer.cache_clear()
-
     def bring_up_to_date(self) -> None:
         if not self._keys.is_attached:  # an answer came as the screen was closing
             return
@@ -222,9 +234,7 @@ class Frame(Screen[None]):
             self.update_body()
         except Exception as error:
             self.shell.said = line((self.shell.explain(error), "bad"))
-        title = line(("soildaq", "key"), (" › ", "quiet"), (self.heading, "strong"))
-        self._top.show(title, self.shell.status_words())
-        self._notices.show(Content("\n").join(self.shell.notices()))
+        super().bring_up_to_date()
         self._said.show(self.shell.said)
         self._keys.list_keys()
 

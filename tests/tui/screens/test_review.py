@@ -35,7 +35,7 @@ async def test_an_override_by_keyboard_is_saved_with_its_reason(recorded, screen
         assert standing(recorded) == []
 
         await user.press("s", "enter")
-        await user.sees("Why is needed")
+        await user.sees("Reason is needed")
         await user.type("knocked")
         await user.answers("enter")
         await user.until(lambda: "unsaved" not in user.screen)

@@ -54,7 +54,7 @@ def _submit(shell: LiveShell, name: str, before: dict[str, str], form: FormScree
         ask = Ask(
             "Correct the sheet",
             about,
-            [Question("Why")],
+            [Question("Reason")],
             "Store",
             lambda why: partial(store, why),
             form.close,

@@ -194,6 +194,7 @@ class FormScreen(LiveFrame):
             text = self.draft.texts.get(item.path, "").strip()
             self.draft.texts[item.path] = whole = self.draft.completed(item, text)
             self._editor.value = printable(whole)
+            self._editor.action_end()
 
     def _edit(self) -> None:
         item = self._items.get(self.rows.key or "")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from rich.segment import Segment
 from textual import events
+from textual.geometry import Size
 from textual.message import Message
 from textual.strip import Strip
 from textual.widget import Widget
@@ -32,7 +33,8 @@ class PlotView(Widget):
         super().__init__(id=id)
         self.plots: Sequence[Plot] = ()
         self.marks, self.message, self.page = Marks(), "", 0
-        self._drawn: list[_Row] | None = None
+        self._drawn: list[Strip] | None = None
+        self._drawn_size = Size()
         self._chart: Chart | None = None
         self._pressed: int | None = None
 
@@ -52,9 +54,6 @@ class PlotView(Widget):
         self.page = (self.page + pages) % self.pages
         self._redraw()
 
-    def on_resize(self) -> None:
-        self._redraw()
-
     def on_mouse_down(self, event: events.MouseDown) -> None:
         self._pressed = event.x - self.gutter.left
 
@@ -66,12 +65,22 @@ class PlotView(Widget):
         self._pressed = None
 
     def render_line(self, y: int) -> Strip:
-        if self._drawn is None:
-            self._drawn = self._draw()
-        base, dark = self.rich_style, self.app.current_theme.dark
-        row = self._drawn[y] if y < len(self._drawn) else []
-        strip = Strip([Segment(text, base + style_of(tone, dark)) for text, tone in row])
-        return strip.adjust_cell_length(self.size.width, base)
+        if self._drawn is None or self.size != self._drawn_size:
+            self._drawn, self._drawn_size = self._paint(), self.size
+        return self._drawn[min(y, len(self._drawn) - 1)]
+
+    def _paint(self) -> list[Strip]:
+        base, dark, width = self.rich_style, self.app.current_theme.dark, self.size.width
+        return [
+            Strip(
+                Segment(text, base + style_of(tone, dark)) for text, tone in row
+            ).adjust_cell_length(width, base)
+            for row in [*self._draw(), []]
+        ]
+
+    def notify_style_update(self) -> None:
+        super().notify_style_update()
+        self._drawn = None
 
     def _redraw(self) -> None:
         self._drawn = None
