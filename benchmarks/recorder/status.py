@@ -12,9 +12,11 @@ from benchmarks.recorder.stations import sheet
 from daq.clock import SystemClock
 from daq.plan import Plan
 from daq.recording import Channel
+from daq.store.archive import Archive
 from daq.store.changes.runs import Load, StartRun
 from daq.store.client import submit
 from daq.store.ledger import Ledger
+from daq.store.status import read_status
 
 STATIONS = 16
 PLAN = Plan("displacement", tuple(15.0 * 2**n for n in range(14)), "load")
@@ -33,16 +35,24 @@ def timed_s(database):
     return time.perf_counter() - began_s
 
 
+def query_ms(database):
+    began_s = time.perf_counter()
+    with Archive(database) as archive:
+        read_status(archive, SystemClock())
+    return 1000 * (time.perf_counter() - began_s)
+
+
 with tempfile.TemporaryDirectory() as scratch:
     database, stored = Path(scratch) / "soildaq.db", 0
     for name in (f"oedo{n + 1}" for n in range(STATIONS)):
         submit(database, StartRun(name, "consolidation", name, sheet(name), PLAN.to_json()))
         submit(database, Load(name, 100, now=True))
-    print("  Readings  Median s  Worst s")
+    print("  Readings  Median s  Worst s  Of which queries, ms")
     for count in (1_000_000, 10_000_000):
         with contextlib.closing(Ledger(database, SystemClock())) as ledger, ledger.transaction():
             for run_id in range(1, STATIONS + 1):
                 ledger.channel_id(run_id, Channel("displacement", "dial", "mitutoyo", "mm", {}))
             ledger.sql.execute(FILL, [stored, count])
         stored, times_s = count, [timed_s(database) for _ in range(9)]
-        print(f"{count:10,d}  {statistics.median(times_s):8.2f}  {max(times_s):7.2f}", flush=True)
+        median_s, spent_ms = statistics.median(times_s), query_ms(database)
+        print(f"{count:10,d}  {median_s:8.2f}  {max(times_s):7.2f}  {spent_ms:8.1f}", flush=True)

@@ -75,7 +75,7 @@ class Recorder:
             write_pulse(self._database, Pulse(os.getpid(), SystemClock().monotonic_s()))
             change_named(StopRecorder.__name__)  # imports them all now, not between two commits
             while not self._stopping:  # again only to correct a reboot's wrong date
-                self._shift_over.clear()
+                self._shift_over = asyncio.Event()  # the last writer may yet set the old one
                 with contextlib.closing(Ledger(self._database, self._clock)) as ledger:
                     await self._work_shift(ledger)
 

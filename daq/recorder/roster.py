@@ -35,11 +35,13 @@ class Roster:
         self._tasks: dict[int, asyncio.Task[None]] = {}
         self._leaving: set[asyncio.Task[None]] = set()
         self._lock = asyncio.Lock()
-        self._lab_is_fresh = True
+        self._lab_is_fresh, self._closed = True, False
 
     async def catch_up(self) -> None:
         """Bring the live runs into line with the database."""
         async with self._lock:
+            if self._closed:  # its writer has gone, and would never answer
+                return
             with self._shift.timeline.clock.hold():
                 states = await self._read(_open_runs)
                 wanted = {run.id for run, _, _ in states}
@@ -58,10 +60,12 @@ class Roster:
             live.read_now()
 
     async def close(self) -> None:
-        with self._shift.timeline.clock.hold():
-            for live in list(self.live.values()):
-                self._retire(live)
-            await asyncio.gather(*self._leaving)
+        async with self._lock:
+            self._closed = True
+            with self._shift.timeline.clock.hold():
+                for live in list(self.live.values()):
+                    self._retire(live)
+                await asyncio.gather(*self._leaving)
 
     async def _read(self, question: Callable[[Ledger], T]) -> T:
         return await asyncio.wrap_future(self._shift.writer.read(question))

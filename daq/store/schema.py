@@ -111,7 +111,7 @@ FROM journal LEFT JOIN runs ON runs.id = journal.run_id;
 """
 
 
-def _create(database: Database) -> None:
+def _create(database: Database | sqlite3.Connection) -> None:
     statement = ""
     for line in _FORMAT_1.splitlines(keepends=True):  # executescript would commit half-way
         statement += line
@@ -152,12 +152,14 @@ def migrate(connection: sqlite3.Connection, path: Path) -> None:
     version = format_version(connection, path)
     if version == len(MIGRATIONS):
         return
-    from sqlite_utils import Database
-
-    database = Database(connection, execute_plugins=False)
     connection.execute("BEGIN IMMEDIATE")
     with connection:
         for step in MIGRATIONS[version:]:
-            step(database)
+            if step is _create:  # sqlite-utils loads numpy and pandas, which a recorder must not
+                _create(connection)
+            else:
+                from sqlite_utils import Database
+
+                step(Database(connection, execute_plugins=False))
         connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
         connection.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")

@@ -77,6 +77,7 @@ def test_a_boot_with_a_wrong_date_is_put_right_when_the_clock_is(
     assert night.slots() == [OK, ("missed", "The recorder was not running."), OK]
     assert night.worst_error_mm() < 0.002
     assert night.kinds().count("clock_doubtful_cleared") == impossible
+    assert night.kinds().count("recorder_started") == 3  # once more to move to the true timeline
     assert not impossible or "load_unseen" not in night.kinds()
 
 

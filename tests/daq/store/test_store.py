@@ -1,6 +1,8 @@
 import contextlib
 import shutil
 import sqlite3
+import subprocess
+import sys
 
 import pytest
 
@@ -72,6 +74,23 @@ def test_a_newer_or_foreign_file_is_refused_untouched(database, statement, says)
     with pytest.raises(InputError, match=says):
         submit(database, Note("R", "no", "me"))
     assert database.read_bytes() == before
+
+
+def test_a_recorder_that_makes_its_database_loads_no_heavy_library(tmp_path):
+    code = (
+        "import sys, pathlib, daq.recorder.process; from daq.store.client import submit;"
+        "from daq.store.changes.runs import StartRun;"
+        "submit(pathlib.Path(sys.argv[1]), StartRun('R', 'consolidation', None, {}, None));"
+        "print(*{'numpy', 'scipy', 'pint', 'apprise', 'matplotlib'} & sys.modules.keys())"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code, tmp_path / "new.db"]).split() == []
+
+
+def test_clients_do_not_add_a_session_each(database):
+    for text in "abc":
+        submit(database, Note("R", text, "me"))
+    with Archive(database) as archive:
+        assert archive.sql.execute("SELECT count(*) FROM sessions").fetchone() == (1,)
 
 
 def test_a_migration_is_whole_or_not_at_all_and_readers_never_apply_it(database, monkeypatch):
