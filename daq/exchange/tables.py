@@ -21,6 +21,7 @@ from daq.exchange.reader.choosing import Pair, pairs_of
 from daq.exchange.reader.elapsed import elapsed_of
 from daq.exchange.reader.grids import Grid, file_bytes, text_grid
 from daq.exchange.reader.layout import Layout, NoReadings, option
+from daq.exchange.reader.no_table import HEADINGS_ALONE
 from daq.exchange.reader.numbers import EITHER, number_of
 from daq.exchange.reader.sifting import sift, spoilt_warning
 from daq.exchange.reader.stages import Piece, pieces_of
@@ -83,7 +84,7 @@ def _from_workbook(grids: Sequence[Grid], layout: Layout) -> list[IncrementTable
         del found[title]
         barren[title] = "its table is too short to be an increment."
     if not found:
-        title = max(barren, key=lambda each: len(barren[each]), default="")
+        title = max(barren, key=lambda each: _nearness(barren[each]), default="")
         raise InputError(f"in worksheet {quoted(title)}, {barren.get(title, 'it is empty.')}")
     passed = [
         f"Worksheet {quoted(title)} was not read: {reason}"
@@ -99,6 +100,11 @@ def _from_workbook(grids: Sequence[Grid], layout: Layout) -> list[IncrementTable
         for title, tables in found.items()
         for table in tables
     ]
+
+
+def _nearness(reason: str) -> tuple[bool, int]:
+    """The worksheet to speak of is one that has the right headings, before a page of notes."""
+    return reason.startswith(HEADINGS_ALONE), len(reason)
 
 
 def _from_grid(grid: Grid, layout: Layout) -> list[IncrementTable]:

@@ -11,8 +11,9 @@ from daq.exchange.reader import vocabulary as words
 from daq.exchange.reader.blocks import Block
 from daq.exchange.reader.captions import Caption
 from daq.exchange.reader.cells import Array, Column, is_value
+from daq.exchange.reader.days import counts_days, with_days
 from daq.exchange.reader.gauges import Gauge, is_settled, is_small, read_gauge
-from daq.exchange.reader.headings import BY_CHOICE, BY_NAME, BY_UNIT
+from daq.exchange.reader.headings import BY_CHOICE, BY_NAME
 from daq.exchange.reader.layout import Layout, NoReadings, option
 from daq.exchange.reader.times import Times, content_of, has_unit, read_times
 from daq.exchange.reader.units import unit_named
@@ -123,8 +124,7 @@ def _times(
     def merit(column: Column) -> tuple[bool, int, int, int]:
         rank, content = column.heading.rank, contents[column]
         if content == "numbers":
-            counts_days = column.heading.unit == unit_named("day") and rank == BY_UNIT
-            settled = (units or has_unit(column, layout)) and not counts_days
+            settled = (units or has_unit(column, layout)) and not counts_days(column)
             form = 3 if settled and len(set(column.sample)) > 1 else 1
         else:
             form = 0 if content == "dates" else 3 if rank > BY_NAME else 2
@@ -144,14 +144,17 @@ def _times(
     read = {column: read_times(column, dates, units, small, layout) for column in best}
     # Where the same times are given in s and in min, the larger unit was rounded.
     finest = min(best, key=lambda c: c.heading.unit.size if c.heading.unit else 1)
+    rest = [column for column in columns if column not in best]
     if all(_agree(read[finest].minutes, each.minutes, 0.6) for each in read.values()):
-        return finest, read[finest]
+        return finest, with_days(read[finest], [*filter(counts_days, rest)], layout)
     if len({c.heading.unit for c in best if not c.heading.name}) < len(best):
         raise _either("time", best)
     parts = np.array([each.minutes for each in read.values()])  # h, min and s, a column each
     minutes = np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
     others = ", ".join(column.name for column in best if column is not finest)
-    return finest, Times(minutes, "elapsed", f"added to {others}")
+    has_hours = any(column.heading.unit == unit_named("h") for column in best)
+    summed = Times(minutes, "clock" if has_hours else "elapsed", f"added to {others}")
+    return finest, with_days(summed, rest, layout)
 
 
 def _from_zero(column: Column) -> bool:

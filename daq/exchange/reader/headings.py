@@ -94,7 +94,7 @@ def with_hint_from(heading: Heading, cell: str) -> Heading:
 
 
 def _split_unit(text: str) -> tuple[str, Unit | None]:
-    if unit := unit_named(text):
+    if (unit := unit_named(text)) and not _is_height_in_mm("", text):
         return "", unit
     if brackets := list(_BRACKETS.finditer(text)):
         outside = _BRACKETS.sub(" ", text)
@@ -138,7 +138,7 @@ def _split_tail(text: str) -> tuple[str, Unit | None]:
     """As in "time min", "Zeit in s", "s/mm" and "dial x 0.01 mm"."""
     for gap in re.finditer(r"[ /:-]+|[.,](?!\d)", text):
         name, tail = text[: gap.start()], text[gap.end() :]
-        if unit := unit_named(tail):
+        if (unit := unit_named(tail)) and not _is_height_in_mm(name, tail):
             if re.search(r"\b(?:mm|um|in|kpa|per) ?$", name) and unit.kind == "time":
                 return f"{name} rate", unit
             if unit.scaled and re.fullmatch(r"\d+ ?[a-z]+", tail):  # gauge 2, in µm
@@ -147,6 +147,11 @@ def _split_tail(text: str) -> tuple[str, Unit | None]:
                 break
             return name, unit
     return text, None
+
+
+def _is_height_in_mm(name: str, tail: str) -> bool:
+    """The headings h_mm and delta_h_mm are not hours and minutes, as time_h_mm is."""
+    return tail in ("h mm", "u mm") and not _names_time(name)
 
 
 def _names_time(name: str) -> bool:

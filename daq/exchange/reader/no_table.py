@@ -8,6 +8,8 @@ from daq.exchange.reader.header import chosen, column_named, is_wording
 from daq.exchange.reader.headings import heading_of
 from daq.exchange.reader.layout import Layout, NoReadings, option
 
+HEADINGS_ALONE = "there are no readings under the headings"
+
 
 def why_no_table(rows: Sequence[Row], place: str, layout: Layout) -> NoReadings:
     if not rows:
@@ -37,7 +39,7 @@ def why_no_table(rows: Sequence[Row], place: str, layout: Layout) -> NoReadings:
         example = f" The next has {', '.join(map(quoted, below[1][:8]))}." if below else ""
         formulas = " Formulas must be saved with their results." * (place == "row")
         return NoReadings(
-            f"there are no readings under the headings on {place} {line} ({shown}): no row has "
+            f"{HEADINGS_ALONE} on {place} {line} ({shown}): no row has "
             f"both a time and a deformation that can be read.{example}{formulas}"
         )
     mends = " and ".join(option(f"{role}_column") for role in missing)
