@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from daq.capture.entries import Worksheet
-from daq.documents import key_text, read_toml, validate
+from daq.documents import dotted_key_text, key_text, read_toml, validate
 from daq.errors import InputError, suggestion
 from daq.limits import with_lab_limits
 from daq.links import Place, as_written, links_in, replaced, wanted_value, whole_links
@@ -72,6 +72,21 @@ def for_storage(
     It may be incomplete. A link to a run that does not exist is refused.
     """
     return _Reach(_folder_of(source), database, lab).self_contained(values, source)
+
+
+def with_sheets_kept(
+    sheet: Mapping[str, Any], changes: Mapping[str, Any], database: Path
+) -> dict[str, Any]:
+    """Changes to a stored run's sheet, with a copy of each sheet file that they name."""
+    renamed = [key.removesuffix(".sheet") for key in changes if key.endswith(".sheet")]
+    changed = with_values(sheet, {**changes, **{f"{key}.kept": None for key in renamed}})
+    before = dict(links_in(changed))
+    copies = {
+        ".".join(map(str, place)): link
+        for place, link in links_in(for_storage(changed, f"Run {sheet['id']}", None, database))
+        if link != before.get(place)
+    }
+    return {k: v for k, v in changes.items() if k.removesuffix(".sheet") not in copies} | copies
 
 
 def _folder_of(source: str) -> Path:
@@ -301,5 +316,5 @@ def with_values(sheet: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str
                 else:
                     place = place[index]
         except (ValueError, IndexError, TypeError):
-            raise InputError(f"The sheet has no place for '{key}'.") from None
+            raise InputError(f"The sheet has no place for '{dotted_key_text(key)}'.") from None
     return changed

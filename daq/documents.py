@@ -77,6 +77,11 @@ def key_text(location: Sequence[int | str]) -> str:
     return "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in location).lstrip(".")
 
 
+def dotted_key_text(key: str) -> str:
+    """An amendment's trial.0.wet, as people count it."""
+    return key_text([int(step) if step.isdecimal() else step for step in key.split(".")])
+
+
 def _line(source: str, location: Sequence[int | str]) -> str | None:
     """Where the source is a file."""
     with contextlib.suppress(InputError, OSError, ValueError):
@@ -88,8 +93,7 @@ def _line(source: str, location: Sequence[int | str]) -> str | None:
 
 def _explain(form: type[BaseModel], error: ErrorDetails) -> str:
     if error["type"] == "extra_forbidden":
-        known = _keys_at(form, error["loc"][:-1])
-        return f"this key is not known. {suggestion(str(error['loc'][-1]), known)}"
+        return f"this key is not known{_unknown_key(form, error['loc'])}"
     if error["type"] == "missing":
         return "this key is missing. Add it."
     if error["type"] == "value_error":
@@ -97,11 +101,31 @@ def _explain(form: type[BaseModel], error: ErrorDetails) -> str:
     if error["type"] in ("model_type", "dict_type"):
         return f"this should be a table of keys, not {error['input']!r:.60}."
     if error["type"] in ("list_type", "tuple_type"):
-        return "this should be a list: [a, b], or rows that are each headed [[name]]."
+        if _keys_at(form, [*error["loc"], 0]):
+            name = ".".join(step for step in error["loc"] if isinstance(step, str))
+            return f"this should be a list of rows. Head each with [[{name}]], even if it is alone."
+        return "this should be a list, in square brackets: [a, b]."
+    if error["type"] in ("int_from_float", "int_parsing"):
+        return f"this should be a whole number, not {error['input']!r:.60}."
     if error["type"] == "string_type":
         return f"this should be text in quotes, not {error['input']!s:.60}."
     should = error["msg"].replace("Input should", "this should").partition(", unable to")[0]
     return f"{should}, not {error['input']!r:.60}."
+
+
+def _unknown_key(form: type[BaseModel], location: Sequence[int | str]) -> str:
+    """A key that is merely in the wrong table is sent to the right one, not to a look-alike."""
+    *table, key = location
+    known = _keys_at(form, table)
+    if table and key in _keys_at(form, []):
+        return " here. It belongs at the top of the file, above any [heading]."
+    if lists := [name for name in known if key in _keys_at(form, [*table, name, 0])]:
+        rows = ", or ".join(f"{name} = [{{ {key} = ... }}]" for name in lists[:2])
+        return f" here. It belongs in a row: {rows}."
+    homes = [name for name in known if key in _keys_at(form, [*table, name])]
+    if len(homes) == 1 and homes[0] != "limits":  # a limit has the name of what it limits
+        return f" here. It belongs in the table `{homes[0]}`."
+    return f". {suggestion(str(key), known)}"
 
 
 @cache

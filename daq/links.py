@@ -55,6 +55,13 @@ def replaced(values: Mapping[str, Any], changes: Mapping[Place, object]) -> dict
     return changed
 
 
+def without_copies(value: Any) -> Any:
+    """As a person wrote it: a link names its sheet, and leaves out the copy that a run keeps."""
+    if not isinstance(value, Mapping):
+        return value
+    return {key: without_copies(each) for key, each in value.items() if key != "kept"}
+
+
 def wanted_value(result: Result, sheet_key: str, link: Link) -> Value:
     """The result that `link.key` names, or else the one with the sheet key's own name."""
     offered = {v.column.key: v for v in (*result.specimen, *result.values)}

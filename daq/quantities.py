@@ -99,7 +99,7 @@ _SPELLINGS = {word: unit for unit, words in {
 
 _QUANTITY = re.compile(
     r"\s*(?P<number>[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d{1,3})?)"
-    r"(?:/(?P<divisor>[1-9]\d*))?\s*(?P<unit>[^\d.,\s].*?)?\s*"
+    r"(?:/(?P<divisor>[1-9]\d*(?:\.\d+)?))?\s*(?P<unit>[^\d.,\s].*?)?\s*"
 )
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _GROUPED = re.compile(  # only where the marks cannot be anything else
@@ -107,6 +107,7 @@ _GROUPED = re.compile(  # only where the marks cannot be anything else
 )
 _MIXED = re.compile(r"\s*(\d+)[ -](\d+/\d+) ?([a-z]+\d?)\s*")  # 1 1/2 in
 _CLOCK = re.compile(r"\s*(\d{1,5}):([0-5]\d):([0-5]\d(?:\.\d+)?)\s*")
+_PAIR = re.compile(r"\s*(\d{1,5}):([0-5]\d(?:\.\d+)?)\s*([A-Za-z]*)\s*")  # 1:30 min
 _PARTS = re.compile(r"\s*(\d+ ?[a-z]+) ?(\d+ ?[a-z]+(?= ?\d))? ?([\d.]+ ?[a-z]+)\s*")
 
 
@@ -114,13 +115,15 @@ def parse_quantity(text: object, dimension: Dimension) -> float:
     """The value of text such as "0.75 in", "20,5mm" or "1/30 ft3", in the dimension's own unit."""
     if dimension is TIME and (clock := _CLOCK.fullmatch(str(text))):
         return int(clock[1]) * 3600 + int(clock[2]) * 60 + float(clock[3])
-    if mixed := _MIXED.fullmatch(str(text)):
+    if dimension is TIME and (pair := _PAIR.fullmatch(str(text))):
+        return _pair_s(int(pair[1]), pair[2], pair[3])
+    if mixed := _MIXED.fullmatch(plain_fractions(str(text))):
         return sum(parse_quantity(f"{part} {mixed[3]}", dimension) for part in mixed.groups()[:2])
     if (match := _match(text)) is None:
         raise InputError(f'{text!r} is not a number with a unit. Write "{dimension.example}".')
     number, unit = match["number"], match["unit"]
     if unit is None:
-        raise InputError(f'{text} has no unit. Write it in quotes, as "{number} {dimension.unit}".')
+        raise InputError(f"{text} has no unit. {_with_a_unit(number, dimension)}")
     if _THOUSANDS.fullmatch(number):
         raise InputError(
             f'The comma in "{text}" could mark decimals or thousands. '
@@ -143,6 +146,21 @@ def parse_quantity(text: object, dimension: Dimension) -> float:
     return value
 
 
+def _with_a_unit(number: str, dimension: Dimension) -> str:
+    """Advice that is followed to the letter must not turn a ratio of 0.4 into 0.4%."""
+    if dimension is PERCENT and 0 < (ratio := float(number.replace(",", "."))) <= 1:
+        return f'Write "{100 * ratio:g} %" if it is a fraction, or else "{number} %".'
+    return f'Write it in quotes, as "{number} {dimension.unit}".'
+
+
+def _pair_s(first: int, second: str, unit: str) -> float:
+    """A stopwatch's "1:30", whose unit is that of its first number."""
+    if (size_s := unit_size(unit, TIME)) not in (60, 3600):
+        pair = f"{first}:{second}"
+        raise InputError(f'"{pair}" could be minutes or hours. Write "{pair} min" or "{pair} h".')
+    return (first + float(second) / 60) * (size_s or 0)
+
+
 def dimension_of(text: object) -> Dimension | None:
     """The kind of quantity that the text's unit measures."""
     match = _match(text)
@@ -158,8 +176,15 @@ def unit_size(unit: str, dimension: Dimension) -> float | None:
     return size
 
 
+def plain_fractions(text: str) -> str:
+    """1½ as 1 1/2."""
+    spelt = re.sub(r" ?([¼-¾⅓-⅞])", lambda m: " " + unicodedata.normalize("NFKC", m[1]), text)
+    return spelt.replace("⁄", "/")
+
+
 def _match(text: object) -> re.Match[str] | None:
-    if len(written := str(text)) >= 80:
+    written = plain_fractions(str(text))
+    if len(written) >= 80 or re.search(r"\d[⁰¹²³⁴-⁹⁻]", written):  # 10³ is not to become 103
         return None
     written = unicodedata.normalize("NFKC", written.replace("º", "°").replace("˚", "°"))
     written = _GROUPED.sub(lambda whole: re.sub("[ ',.]", "", whole[0]), written.replace("−", "-"))

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 from typing import Any, Literal, TypeAlias
 
 Cell: TypeAlias = float | int | str | bool | Sequence[float] | Sequence[str] | None
+Style: TypeAlias = Literal["points", "line", "joined", "construction", "pick", "excluded", "region"]
 
 
 @dataclass(frozen=True)
@@ -79,12 +80,15 @@ class Axis:
 
 @dataclass(frozen=True)
 class Trace:
-    """A `construction` is straight on the plot's own axes, and never widens its limits."""
+    """A `construction` is straight on the plot's own axes, and never widens its limits.
+
+    A `region` is only its label, written at its one point.
+    """
 
     label: str
     x: Sequence[float]
     y: Sequence[float]
-    style: Literal["points", "line", "joined", "construction", "pick", "excluded"] = "points"
+    style: Style = "points"
 
 
 @dataclass(frozen=True)

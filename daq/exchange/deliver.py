@@ -115,6 +115,8 @@ def export(
     head = read_letterhead(lab, units=units, name=laboratory)
     dossiers, inputs = _opened(names, output, database, lab)
     warnings = _unfinished(dossiers) + [each.problem for each in dossiers if each.problem]
+    if (ending := output.suffix.lower()) != FORMATS[format] and ending in FORMATS.values():
+        warnings.append(f"{output.name} holds {format}, despite its ending. Rename it to open it.")
     held = counted(len(dossiers), "test")
     with replacing(output, inputs) as file:
         if format == "ags4":

@@ -24,6 +24,8 @@ def safe_name(text: str) -> str:
 
 def check_output(path: Path, inputs: Iterable[Path] = ()) -> Path:
     """The real place of the file to write, once it is clear that nothing of value is there."""
+    if str(path) in ("-", "/dev/stdout"):
+        raise InputError("This cannot go to standard output. Give the name of a file.")
     try:
         target = path.resolve()
     except RuntimeError:

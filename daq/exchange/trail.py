@@ -6,6 +6,7 @@ from typing import Any
 
 from daq.clock import duration_text
 from daq.exchange.lettering import counted, to_the_minute
+from daq.links import without_copies
 from daq.recording import Amendment, Channel, Recording
 from daq.result import Cell, Column, Table, number_text
 
@@ -124,7 +125,8 @@ def overrides(recording: Recording) -> Table:
 
 def _change(amendment: Amendment) -> str:
     if amendment.kind == "sheet":
-        entries = (f"{_place(key)} = {_written(value)}" for key, value in amendment.values.items())
+        values = without_copies(amendment.values)
+        entries = (f"{_place(key)} = {_written(value)}" for key, value in values.items())
         return f"Set {', '.join(entries)}."
     if amendment.kind == "accept_dry":
         return f"Took the last weighing of {_place(str(amendment.values.get('key')))} as dry."

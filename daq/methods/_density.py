@@ -1,9 +1,10 @@
 """What the density tests share: from a mass and a volume to voids, and a pass or a fail."""
 
+import re
 from collections.abc import Sequence
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from calc.density import unit_weight_kn_m3, voids
 from calc.water_content import dried
@@ -42,6 +43,16 @@ def closing_steps(*unless: str) -> list[Step]:
     ]
 
 
+def _either_way(given: object) -> object:
+    """One figure, such as "±2 %", holds on both sides of the optimum."""
+    if isinstance(given, str) and (size := re.fullmatch(r"\s*(?:±|\+/?-)?\s*(\d.*)", given)):
+        return [f"-{size[1]}", size[1]]
+    return given
+
+
+WaterRange = Annotated[tuple[SignedPercent, SignedPercent], ORDERED, BeforeValidator(_either_way)]
+
+
 class DensitySheet(Moisture, BenchSheet):
     container_name: str | None = Field(None, description="The water content's container")
     specific_gravity: SpecificGravity | None = Field(None, description="For the void ratio")
@@ -54,7 +65,7 @@ class DensitySheet(Moisture, BenchSheet):
     required_compaction_pct: Percent | None = Field(
         None, alias="required_compaction", description="Least relative compaction that passes"
     )
-    water_range_pct: Annotated[tuple[SignedPercent, SignedPercent], ORDERED] | None = Field(
+    water_range_pct: WaterRange | None = Field(
         None, alias="water_range", description="Points below and above the optimum that pass"
     )
 

@@ -1,5 +1,6 @@
 """What the bench tests' sheets share: field types, other spellings, and rules between keys."""
 
+import re
 from collections.abc import Mapping
 from statistics import fmean
 from typing import Annotated, Any, Self, TypeVar
@@ -27,6 +28,7 @@ T = TypeVar("T")
 _SPELLINGS = {
     "trial": ("trials",),
     "point": ("points",),
+    "name": ("id", "label"),
     "water_content": ("moisture_content", "moisture", "w"),
     "optimum_water_content": ("optimum_moisture_content", "optimum"),
     "specific_gravity": ("gs", "Gs"),
@@ -46,7 +48,9 @@ _SPELLINGS = {
     "minimum_dry_density": ("dry_density_min",),
     "height": ("thickness",),
     "weight": ("wet_weight",),
-    "saturation": ("degree_of_saturation",),
+    "saturation": ("degree_of_saturation", "s", "sr"),
+    "void_ratio": ("e",),
+    "porosity": ("n",),
     "cutter": ("ring",),
     "cutter_and_soil": ("ring_and_soil",),
     "soil": ("wet_soil", "mass"),
@@ -191,8 +195,8 @@ def _some(rows: tuple[T, ...]) -> tuple[T, ...]:
 def says_non_plastic(given: Mapping[str, Any]) -> dict[str, Any]:
     """The keys, with a limit that is written "NP" turned into `non_plastic`."""
     limits = ("liquid", "plastic", "liquid_limit", "plastic_limit", "plasticity_index")
-    written = ("np", "n/p", "n.p.", "non-plastic", "nonplastic", "non plastic")
-    marked = [key for key in limits if str(given.get(key)).strip().lower() in written]
+    written = {key: re.sub(r"\W", "", str(given.get(key))).lower() for key in limits}
+    marked = [key for key in limits if written[key] in ("np", "nonplastic")]
     kept = {key: value for key, value in given.items() if key not in marked}
     return kept | {"non_plastic": True} if marked else kept
 

@@ -81,7 +81,7 @@ def live_result(
     )
     note = f"The trials are the last {len(later)} of {len(stretches)} stretches of even flow."
     steady = _steady(drift_pct, sheet.limits.permeability_drift_pct)
-    return replace(result, checks=[steady, *result.checks], notes=[note])
+    return replace(result, checks=[steady, *result.checks], notes=[*result.notes, note])
 
 
 def outlook_of(result: Result) -> Outlook:

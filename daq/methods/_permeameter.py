@@ -29,6 +29,10 @@ SPECIMEN_STEPS = (
     typed("diameter", "diameter of the specimen", "8 cm", "area"),
     typed("temperature", "temperature of the water", "20 degC"),
 )
+_RULES = {
+    "constant-head": "Follows the calculation of ASTM D2434, by Darcy's law: k = QL/(Aht).",
+    "falling-head": "Follows Darcy's law for a falling head: k = (aL/At)·ln(h1/h2).",
+}
 _NO_TEMPERATURE = "The sheet gives no temperature, so k is not corrected to 20 °C."
 
 
@@ -122,6 +126,7 @@ def permeability_result(
             (Column("area_cm2", "Area", "cm²", figures=4), sheet.section_cm2),
             (checks.SPECIFIC_GRAVITY, sheet.specific_gravity),
         ),
+        [_RULES[name]],
     )
 
 

@@ -210,7 +210,8 @@ def _values(found: Peak | None, reason: str, gravity: float | None) -> list[Valu
 
 def _point_checks(sheet: CompactionSheet, points: Sequence[Point]) -> list[Check]:
     gravity, limits, densest = sheet.specific_gravity, sheet.limits, max(d for _, d in points)
-    fact = f"The curve has {len(points)} points; the fewest allowed is {limits.compaction_points}."
+    held = f"{len(points)} point{'s' * (len(points) != 1)}"
+    fact = f"The curve has {held}; the fewest allowed is {limits.compaction_points}."
     done = [
         checks.verdict("points", len(points) >= limits.compaction_points, fact, "Compact more."),
         *checks.plausible_density(densest, limits),

@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 
 from daq import importing
-from daq.methods import method_named
 from daq.store.changes.runs import Load
 from simulators.consolidometer import Clay
+from tests.daq.methods.templates import filled_template
 
 SHEET = """\
 method = "consolidation"
@@ -114,7 +114,7 @@ def test_a_recorder_takes_an_import_in_batches_and_records_on(rig, sheet, monkey
 
 @pytest.mark.parametrize("method", ["water-content", "sieve", "compaction"])
 def test_a_bench_sheet_is_stored_as_it_is(soildaq, method):
-    Path("s.toml").write_text(method_named(method).template, encoding="utf-8")
+    Path("s.toml").write_text(filled_template(method), encoding="utf-8")
     name = soildaq("import", "s.toml", "--json").json["run"]
     calculated = soildaq("calc", "s.toml", "--json").json
     assert soildaq("analyze", name, "--json").json == calculated

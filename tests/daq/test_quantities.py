@@ -32,6 +32,9 @@ from daq.errors import InputError
         ("1.250,5 g", q.MASS, 1250.5),
         ("1 250 g", q.MASS, 1250),
         ("1 1/2 in", q.LENGTH, 38.1),
+        ("1½ in", q.LENGTH, 38.1),
+        ("¾ in", q.LENGTH, 19.05),
+        ("1/13.33 ft3", q.VOLUME, 2124.3),
         ("10 lb", q.FORCE, 44.4822),
     ],
 )
@@ -48,6 +51,7 @@ def test_a_number_and_a_unit_are_converted(text, dimension, expected):
         ("9**9**9 g", "not a known unit"),
         ("1,250 g", "decimals or thousands"),
         ("5 MG", "not a known unit"),
+        ("10³ g", "not a number"),
         ("nan g", "not a number"),
         ("1e999 g", "too large"),
     ],
@@ -55,3 +59,14 @@ def test_a_number_and_a_unit_are_converted(text, dimension, expected):
 def test_anything_else_is_refused_with_its_cause(text, says):
     with pytest.raises(InputError, match=says):
         q.parse_quantity(text, q.MASS)
+
+
+def test_a_bare_ratio_is_not_steered_into_a_hundredth_of_itself():
+    with pytest.raises(InputError, match='"40 %" if it is a fraction'):
+        q.parse_quantity(0.4, q.PERCENT)
+
+
+def test_a_stopwatch_time_needs_to_say_what_its_first_number_is():
+    assert [q.parse_quantity(each, q.TIME) for each in ("1:30 min", "1:30 h")] == [90, 5400]
+    with pytest.raises(InputError, match="minutes or hours"):
+        q.parse_quantity("1:30", q.TIME)

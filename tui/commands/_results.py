@@ -1,5 +1,6 @@
 """The options and the output that `calc` and `analyze` share."""
 
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
@@ -25,9 +26,13 @@ def present(
 ) -> None:
     shown, written = in_units(result, units), []
     if plot is not None:
-        from daq.exchange.plots import write_plots
+        from daq.exchange.plots import check_plot_path, write_plots
 
-        written = write_plots([shown], plot, inputs)
+        check_plot_path(plot, inputs)
+        if shown.plots:
+            written = write_plots([shown], plot, inputs)
+        else:
+            print(f"Warning: this test has no plot, so {plot} is not written.", file=sys.stderr)
     if as_json:
         print_json(json_in_units(result, units))
         return

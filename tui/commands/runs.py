@@ -63,4 +63,6 @@ def command(
         return
     headings = ("Run", "Method", "Sample", "Station", "Date", "State")
     filled = [any(column) for column in zip(*rows, strict=True)]
-    show(grid([*compress(headings, filled)], [[*compress(row, filled)] for row in rows]))
+    table = grid([*compress(headings, filled)], [[*compress(row, filled)] for row in rows])
+    table.columns[1].no_wrap = True  # a method's name is one word, and a sample's has several
+    show(table)

@@ -36,7 +36,7 @@ def command(
     """Add or correct keys of a run's sheet. Changing a value needs --why."""
     from dataclasses import replace
 
-    from daq.analysis import amended, analyze_recording
+    from daq.analysis import amended, analyze_recording, with_sheets_kept
     from daq.control import Control
     from daq.recording import Amendment, Recording
     from daq.store.archive import Archive
@@ -56,6 +56,7 @@ def command(
     values = _with_rows_before(sheet, _values(settings))
     if not why.strip() and (changed := [key for key in values if _held(sheet, key) is not None]):
         raise InputError(f"{changed[0]} already has a value. Say why it changes, with --why.")
+    values = with_sheets_kept(sheet, values, database)
     trial = Amendment(0, "sheet", values, who, why, recording.as_of_s, "")
     tried = replace(recording, amendments=[*recording.amendments, trial])
     if (spoilt := problem(tried)) and not problem(recording):

@@ -17,6 +17,8 @@ def check_plot_path(path: Path, inputs: Iterable[Path] = ()) -> None:
     """Refuses, before any work is done, a place that `write_plots` would refuse."""
     if path.is_dir():
         return
+    if not path.suffix and not path.exists():
+        raise InputError(f"There is no folder {path}. Make it, or name an .svg or .png file.")
     if path.suffix.lower() not in (".svg", ".png"):
         raise InputError(f"--plot needs a name that ends in .svg or .png, or a folder, not {path}.")
     check_output(path, inputs)

@@ -41,6 +41,8 @@ def label_picks(axes: Axes, picks: Sequence[tuple[str, float, float]], colour: s
     ink, frame = _ink(axes), axes.bbox.padded(-2)
     spots = [axes.transData.transform((x, y)) for _, x, y in picks]
     taken = [Bbox.from_bounds(x - 4, y - 4, 8, 8) for x, y in spots]
+    named = [axes.transData.transform(each.get_position()) for each in axes.texts]  # regions
+    taken += [Bbox.from_bounds(x - 8, y - 5, 16, 10) for x, y in named]
     for (text, *point), (x, y) in zip(picks, spots, strict=True):
         if not axes.bbox.padded(0.5).contains(x, y):
             continue

@@ -24,6 +24,7 @@ _SERIES = ("#17406d", "#c2570c", "#1b7a4b", "#7a3b8f", "#8a6d00", "#4b5563")
 _CONSTRUCTIONS = ("#b3261e", "#1b7a4b", "#7a3b8f", "#8a6d00", "#0e7490")
 _DASHES = ((5, 2), (6, 1.5, 1, 1.5), (1.5, 1.5), (9, 2), (3, 3))
 _PICK = "#b3261e"
+_REGION: dict[str, Any] = {"size": _TITLE_PT, "color": "#6b7280", "ha": "center", "va": "center"}
 _STYLE: dict[str, Any] = {
     "font.family": "sans-serif",
     "text.parse_math": False,  # a "$" in a name is not the start of a formula
@@ -59,7 +60,8 @@ def drawing(
 
 
 def _draw(figure: Figure, plot: Plot, box: Box, caption: str) -> None:
-    traces = [(trace, *_shown(plot, trace)) for trace in plot.traces if len(trace.x)]
+    regions = [trace for trace in plot.traces if trace.style == "region"]
+    traces = [(t, *_shown(plot, t)) for t in plot.traces if len(t.x) and t.style != "region"]
     lines = _lines(traces)
     keys = {
         one_line(trace.label): line
@@ -94,6 +96,8 @@ def _draw(figure: Figure, plot: Plot, box: Box, caption: str) -> None:
     axes.yaxis.set_label_coords((10 - left) / axes.bbox.width, 0.5)
     for line in lines:
         axes.add_line(line)
+    for region in regions:
+        axes.text(region.x[0], region.y[0], region.label, **_REGION)
     picks = [
         (one_line(trace.label), float(x[0]), float(y[0]))
         for trace, x, y in traces

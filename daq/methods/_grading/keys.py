@@ -9,7 +9,8 @@ from calc.sieve import INCH_MM, NUMBERED_MM
 from calc.uscs import Plasticity
 from daq.documents import Form
 from daq.errors import InputError
-from daq.quantities import LENGTH, MassG, Percent, TareG, parse_quantity
+from daq.methods._forms import says_non_plastic
+from daq.quantities import LENGTH, MassG, Percent, TareG, parse_quantity, plain_fractions
 from daq.sheets import Link
 
 _NUMBERED = re.compile(r"(?:no\.?|nr\.?|n[°º]|#|number)\s*(\d+(?:\.5)?)|(\d+)\s*mesh", re.I)
@@ -25,7 +26,7 @@ def key(*spellings: str, default: object = None, about: str, **bounds: Any) -> A
 
 
 def opening_mm(given: object) -> float:
-    text = str(given).strip()
+    text = plain_fractions(str(given)).strip()
     if numbered := _NUMBERED.fullmatch(text):
         if (number := float(numbered[1] or numbered[2])) not in NUMBERED_MM:
             raise InputError(f'there is no sieve No. {number:g}. Give its opening, as "0.5 mm".')
@@ -125,15 +126,7 @@ class Classified(Form):
     @model_validator(mode="before")
     @classmethod
     def _read_np(cls, given: Any) -> Any:
-        if not isinstance(given, dict):
-            return given
-        marked = [
-            name
-            for name in ("liquid_limit", "plastic_limit", "plasticity_index")
-            if re.sub(r"\W", "", str(given.get(name))).lower() in ("np", "nonplastic")
-        ]
-        rest = {name: value for name, value in given.items() if name not in marked}
-        return rest | {"non_plastic": True} if marked else given
+        return says_non_plastic(given) if isinstance(given, dict) else given
 
     @model_validator(mode="after")
     def _agree(self) -> Self:

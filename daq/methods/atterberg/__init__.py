@@ -45,6 +45,9 @@ def analyze(sheet: AtterbergSheet, evidence: Evidence) -> Result:
         [*liquid.checks, *repeats, *chart.u_line_checks(soil)],
         cautions,
         _apparatus(sheet, liquid),
+        [f"Follows the calculation of {'ISO 17892-12' if sheet.by_cone else 'ASTM D4318'}."]
+        if sheet.liquid or sheet.plastic
+        else [],
     )
 
 

@@ -8,8 +8,9 @@ from pydantic import Field, model_validator
 
 from calc.consolidation.construction import Choices
 from calc.consolidation.screening import minutes
-from daq.documents import Form, key_text, validate
+from daq.documents import Form, dotted_key_text, validate
 from daq.errors import InputError
+from daq.links import without_copies
 from daq.recording import Amendment
 
 _PARTS = {
@@ -160,7 +161,7 @@ def describe(amendment: Amendment) -> str:
     if amendment.kind == "undo":
         return f"Amendment {amendment.values['amendment']} is undone."
     what = ", ".join(
-        f"{key_text([int(s) if s.isdecimal() else s for s in key.split('.')])} = {value}"
+        f"{dotted_key_text(key)} = {without_copies(value)}"
         for key, value in amendment.values.items()
         if value != {}
     )

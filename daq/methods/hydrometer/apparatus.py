@@ -1,10 +1,12 @@
 """The parts of a hydrometer sheet that are tables of their own: apparatus, and readings."""
 
 import re
+from itertools import pairwise
 from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from daq.clock import duration_text
 from daq.documents import Form
 from daq.errors import InputError
 from daq.methods._grading.keys import key
@@ -44,6 +46,30 @@ class Reading(Form):
     )
     temperature_correction: Stem | None = Field(None, description="If it differs from the sheet's")
     depth_mm: LengthMm | None = key("depth", "effective_depth", about="If it is known already")
+
+
+def in_order_of_time(readings: list[Reading]) -> list[Reading]:
+    """Rows in another order are sorted if the soil then settles. Otherwise a time is mistyped."""
+    ordered = sorted(readings, key=lambda each: each.time_s)
+    if all(_settles(*pair) for pair in pairwise(ordered)):
+        return ordered
+    for number, (earlier, later) in enumerate(pairwise(readings), start=2):
+        if later.time_s <= earlier.time_s:
+            raise InputError(
+                f"reading[{number}].time, {duration_text(later.time_s)}, is not after the "
+                f"one before it, {duration_text(earlier.time_s)}. Check both, and their units."
+            )
+    return readings
+
+
+def _settles(earlier: Reading, later: Reading) -> bool:
+    if earlier.time_s == later.time_s:
+        return False
+    if earlier.value is not None and later.value is not None:
+        return later.value <= earlier.value
+    if earlier.mass_g is not None and later.mass_g is not None:
+        return later.mass_g >= earlier.mass_g
+    return False
 
 
 class Blank(Form):

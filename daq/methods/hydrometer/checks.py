@@ -10,6 +10,7 @@ from daq.methods.hydrometer.stem import Stem
 from daq.result import Check
 
 MOST_NAMED = 5
+USUAL_G_PER_L = (5, 150)
 
 
 def _listed(names: Sequence[str]) -> str:
@@ -92,6 +93,16 @@ def drift_check(record: Sequence[Grain], limits: Limits) -> Iterator[Check]:
     if beyond is not None:
         message += f" It was passed at the {beyond} reading. Convection may have stirred the soil."
     yield Check("Steady temperature", beyond is None, message)
+
+
+def concentration_doubts(sheet: Sedimentation) -> Iterator[str]:
+    """A dry mass in the wrong unit would otherwise give small percentages that look sound."""
+    low, high = USUAL_G_PER_L
+    if not low <= (g_per_l := 1000 * (sheet.solids_g or 0.0) / sheet.volume_cm3) <= high:
+        yield (
+            f"The suspension holds {g_per_l:g} g of soil in a litre, outside the usual {low} to "
+            f"{high}. Check the dry mass, the volume and their units."
+        )
 
 
 def gravity_check(sheet: Sedimentation, limits: Limits) -> Check:

@@ -55,7 +55,12 @@ def settled(
             Table("curve", "Curve", columns, [_row(each, passing_pct) for each in curve], False),
         ],
         checks=[*tested, checks.gravity_check(sheet, limits)],
-        cautions=[*found.cautions, *(stem.doubts() if stem and seen else ()), *_unused(sheet)],
+        cautions=[
+            *found.cautions,
+            *(stem.doubts() if stem and seen else ()),
+            *checks.concentration_doubts(sheet),
+            *_unused(sheet),
+        ],
         specimen=list(_specimen(sheet)),
         notes=[*_rules(sheet, stem), *notes, *_flag_notes(points)],
     )

@@ -1,20 +1,27 @@
 """The hydrometer sheet, and what the recorder is to do with it."""
 
 import math
-from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from calc.hydrometer import NOMINAL_CYLINDER_CM2, SCALES, Scale
 from calc.stagger import SHAKING_S
 from calc.water import density_g_cm3
-from daq.clock import duration_text
 from daq.errors import InputError
 from daq.methods._grading.keys import Classified, OpeningMm, Share, Weighed, key, table_or_link
 from daq.methods._grading.stack import Stack
 from daq.methods.hydrometer import standards
-from daq.methods.hydrometer.apparatus import Blank, Float, Mark, Reading, Sinker, Stem, WaterC
+from daq.methods.hydrometer.apparatus import (
+    Blank,
+    Float,
+    Mark,
+    Reading,
+    Sinker,
+    Stem,
+    WaterC,
+    in_order_of_time,
+)
 from daq.plan import Plan
 from daq.quantities import (
     VISCOSITY,
@@ -47,15 +54,15 @@ blank = 6                     # the companion cylinder; or zero_correction, read
 # passing_split = "92 %"      # ...which was this much of the sample
 # sieve = { run = "S-1" }     # joins a sieve test, and takes passing_split from it
 
-# For `soildaq calc`. Take these out to record the test with `soildaq start`.
-reading = [
-  { time = "2 min", value = 41 },
-  { time = "5 min", value = 36 },
-  { time = "15 min", value = 30 },
-  { time = "60 min", value = 24 },
-  { time = "250 min", value = 19, temperature = "22.5 degC" },
-  { time = "24 h", value = 15 },
-]
+# For `soildaq calc`, fill these in. Without them, `soildaq start` records the test.
+# reading = [
+#   { time = "2 min", value = 41 },
+#   { time = "5 min", value = 36 },
+#   { time = "15 min", value = 30 },
+#   { time = "60 min", value = 24 },
+#   { time = "250 min", value = 19, temperature = "22.5 degC" },
+#   { time = "24 h", value = 15 },
+# ]
 
 # A sinker reads itself. `soildaq hydrometer sinker` measures these.
 # [sinker]
@@ -115,7 +122,9 @@ class Sedimentation(Weighed):
     )
     sinker: Sinker | None = None
     floating: Float | None = key("float", about="A hydrometer followed by a sensor")
-    readings: list[Reading] = key("reading", "readings", default=[], about="If not recorded")
+    readings: Annotated[list[Reading], AfterValidator(in_order_of_time)] = key(
+        "reading", "readings", default=[], about="If not recorded"
+    )
     exclude_s: list[TimeS] = key("exclude", default=[], about="Times of readings to leave out")
 
     @model_validator(mode="before")
@@ -165,12 +174,6 @@ class Sedimentation(Weighed):
             given["position"] = reading.position_mm
             if [name for name, each in given.items() if each is not None] != [wanted]:
                 raise InputError(f"reading[{number}] needs a `{wanted}`, and no other value.")
-        for number, (earlier, later) in enumerate(pairwise(self.readings), start=2):
-            if later.time_s <= earlier.time_s:
-                raise InputError(
-                    f"reading[{number}].time, {duration_text(later.time_s)}, is not after the "
-                    f"one before it, {duration_text(earlier.time_s)}. Check both, and their units."
-                )
 
     @property
     def role(self) -> str:

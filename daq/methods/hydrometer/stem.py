@@ -11,6 +11,9 @@ from daq.errors import InputError
 from daq.methods.hydrometer.observations import Observation
 from daq.methods.hydrometer.sheet import Sedimentation
 
+HIGHEST_MENISCUS = 3
+LOWEST_CORRECTION = -3  # divisions: plain water at 30 °C reads about this much below zero
+
 
 def _like_density(value: float) -> bool:
     return 0.98 < value < 1.07
@@ -112,6 +115,7 @@ class Stem:
                 "No correction is made for the dispersant, so percent finer may be too high. Add "
                 "`blank` or `zero_correction`."
             )
+        yield from self._unlikely_figures()
         unmeasured = sheet.marks is None and any(each.depth_mm is None for each in self._seen)
         if self.scale.name == "density" and unmeasured:
             yield "Density hydrometers differ in size, and depths are a 151H's. Add its `mark`s."
@@ -120,6 +124,19 @@ class Stem:
             off = (self.reading(p.position_mm) - self._point(p.reading) for p in points)
             if (worst := max(map(abs, off))) > 0.5:
                 yield f"The float's calibration is {worst:.1f} divisions off a line. Repeat it."
+
+    def _unlikely_figures(self) -> Iterator[str]:
+        sheet = self.sheet
+        if not 0 <= self._meniscus <= HIGHEST_MENISCUS:
+            yield (
+                f"A meniscus is 0 to {HIGHEST_MENISCUS} divisions high, not {self._meniscus:g}. "
+                "Check `meniscus_correction`."
+            )
+        for name in ("composite_correction", "zero_correction", "dispersant_correction"):
+            if self._correction(getattr(sheet, name) or 0.0) < LOWEST_CORRECTION:
+                yield f"`{name}` is subtracted, so it is seldom negative. Check its sign."
+        if self.scale.name == "152H" and all(1 < each.value < 1.04 for each in self._seen):
+            yield "The readings look like densities, but a 152H reads g/L. Check `hydrometer`."
 
     @property
     def _zeroed(self) -> bool:

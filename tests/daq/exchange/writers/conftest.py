@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 import tomli_w
 
-from daq.methods import method_named
+from tests.daq.methods.templates import filled_template
 
 SAMPLE = {"project": "J1", "location": "BH1", "top": "4.5 m", "reference": "007", "type": "U"}
 TIMES_MIN = (0, 0.1, 0.25, 0.5, 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 60, 120, 240, 480, 1440)
@@ -42,7 +42,7 @@ def sheet(soildaq):
     written = []
 
     def write(method, sample=SAMPLE, **keys):
-        template = method_named(method).template
+        template = filled_template(method)
         values = oedometer_test() if method == "consolidation" else tomllib.loads(template)
         written.append(f"sheet{len(written) + 1}.toml")
         text = tomli_w.dumps(values | {"sample": sample} | keys)

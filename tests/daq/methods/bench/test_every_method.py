@@ -9,8 +9,9 @@ from rich.console import Console
 
 from daq.analysis import analyze_sheet, parse_sheet
 from daq.errors import InputError
-from daq.methods import method_named, method_names
+from daq.methods import method_names
 from daq.us_units import in_us_units
+from tests.daq.methods.templates import filled_template
 from tui.render import result_text
 
 SHEETS = """consolidation-logged compression-only hydrometer sieve water-content specific-gravity
@@ -35,7 +36,7 @@ def test_each_sample_sheet_gives_its_expected_results(soildaq, shared, name):
 
 @pytest.mark.parametrize("name", method_names())
 def test_each_template_is_valid_and_calculates_unless_it_is_live(soildaq, name):
-    template = method_named(name).template
+    template = filled_template(name)
     method, sheet = parse_sheet(tomllib.loads(template), name)
     assert method.name == name and "#" in template
     if sheet.station is None:
@@ -47,7 +48,7 @@ def test_each_template_is_valid_and_calculates_unless_it_is_live(soildaq, name):
 
 @pytest.mark.parametrize("name", BENCH)
 def test_results_fit_a_terminal_without_breaking_a_number(tmp_path, name):
-    (tmp_path / "t.toml").write_text(method_named(name).template, encoding="utf-8")
+    (tmp_path / "t.toml").write_text(filled_template(name), encoding="utf-8")
     result, console = analyze_sheet(tmp_path / "t.toml"), Console(width=80)
     for shown in (result, in_us_units(result)):
         with console.capture() as capture:
@@ -59,7 +60,7 @@ def test_results_fit_a_terminal_without_breaking_a_number(tmp_path, name):
 
 @pytest.mark.parametrize("name", BENCH)
 def test_a_slip_in_any_one_value_is_refused_or_calculated_and_never_a_fault(tmp_path, name):
-    lines = method_named(name).template.splitlines()
+    lines = filled_template(name).splitlines()
     text, path = "\n".join(line.partition("#")[0] for line in lines), tmp_path / "t.toml"
     numbers = list(re.finditer(r'(?<== )("?)[\d./]+(?= \S+"|\s|,)', text))
     assert len(numbers) >= 3

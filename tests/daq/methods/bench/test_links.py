@@ -168,3 +168,19 @@ def test_a_bad_limit_names_the_lab_file_and_the_key(calc, limits):
 def test_the_starter_block_holds_the_defaults():
     table = tomllib.loads(limits_template().replace("\n# ", "\n"))["limits"]
     assert len(table) == len(Limits.model_fields) and Limits.model_validate(table) == Limits()
+
+
+@pytest.mark.parametrize(
+    "again", ["specific_gravity={sheet='h.toml'}", "specific_gravity.sheet=h.toml"]
+)
+def test_a_sheet_that_is_linked_later_is_kept_too(calc, soildaq, again):
+    store(core())
+    calc.write("g.toml", **GRAVITY)
+    calc.write("h.toml", **GRAVITY | {"trial": [TRIAL | {"flask_water_soil": "532.4 g"}]})  # 2.5
+    for setting in ("specific_gravity={sheet='g.toml'}", again):
+        assert soildaq("set", "F-1", setting, "--why", "Tested").status == 0
+    Path("g.toml").unlink()
+    Path("h.toml").unlink()
+    assert soildaq("analyze", "F-1", "--json").json["void_ratio"] == approx(2.5 / 1.5 - 1)
+    assert "kept" not in soildaq("undo", "F-1", "--why", "Wrong soil").out
+    assert soildaq("analyze", "F-1", "--json").json["void_ratio"] == approx(0.8)

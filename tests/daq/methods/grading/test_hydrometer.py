@@ -1,7 +1,12 @@
 """A hydrometer sheet's rules and warnings. At Gs 2.65 and 50 g, each g/L is two points."""
 
+import tomllib
+
 import pytest
 from pytest import approx
+
+from daq.analysis import parse_sheet
+from daq.methods.hydrometer.sheet import TEMPLATE
 
 
 def sheet(*values, **keys):
@@ -81,6 +86,10 @@ def test_limits_give_the_group_as_far_as_the_curve_decides_it(calc):
         (sheet(45, 30, 33, 25), ["rises", "at 32 min (56.0%)."]),
         (sheet(64, 50, dry_mass="100 g"), ["scale", "2 min (64)"]),
         (sheet(45, 400, 30), ["scale", "8 min (400)"]),
+        (sheet(1.025, 1.02, blank=0), ["look like densities"]),
+        (sheet(45, dry_mass="50 kg"), ["50000 g of soil in a litre"]),
+        (sheet(45, meniscus_correction=10), ["`meniscus_correction`"]),
+        (sheet(40, blank=None, composite_correction=-5), ["its sign"]),
         (sheet(45, 3), ["negative", "8 min"]),
         (sheet(45, specific_gravity=3.6), ["specific gravity, 3.6"]),
         (sheet(1.02, hydrometer="density", blank=1.002), ["`mark`"]),
@@ -126,10 +135,21 @@ def test_an_excluded_reading_is_listed_but_shapes_nothing(calc):
         (sheet("high"), "reading[1].value"),
         (sheet(reading=[{"time": "0 s", "value": 45}]), "reading[1].time"),
         (sheet(reading=[{"time": "2 min"}]), "reading[1]"),
-        (sheet(reading=sheet(45, 40)["reading"][::-1]), "reading[2].time"),
+        (sheet(reading=sheet(40, 45)["reading"][::-1]), "reading[2].time"),
         (sheet(45, mark=[{"reading": n, "to_neck": f"{n} cm"} for n in (1, 9)]), "mark"),
         (sheet(sinker={"volume": "25 cm3", "depth": "12 m", "blank_mass": "35 g"}), "depth"),
     ],
 )
 def test_impossible_input_is_refused(refusal, keys, named):
     assert named in refusal("hydrometer", **keys)
+
+
+def test_rows_in_another_order_give_the_same_points(calc):
+    rows = sheet(45, 40, 30)["reading"]
+    result = calc("hydrometer", **sheet(reading=[rows[2], rows[0], rows[1]]))
+    assert column(result) == approx([80, 70, 50])
+
+
+def test_the_template_can_be_recorded_as_it_stands():
+    method, live = parse_sheet(tomllib.loads(TEMPLATE), "template")
+    assert method.plan(live).role == "hydrometer"

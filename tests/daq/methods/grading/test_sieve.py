@@ -3,8 +3,8 @@
 import pytest
 from pytest import approx
 
-from daq.methods import method_named
 from daq.methods._grading.keys import opening_mm
+from tests.daq.methods.templates import filled_template
 
 
 def stack(openings_mm, amounts, key="retained", unit="g"):
@@ -205,5 +205,5 @@ def test_a_mismatch_at_the_join_is_reported(calc):
 
 @pytest.mark.parametrize("method", ["sieve", "hydrometer"])
 def test_the_template_is_a_sound_sheet(soildaq, tmp_path, method):
-    (tmp_path / "t.toml").write_text(method_named(method).template, encoding="utf-8")
+    (tmp_path / "t.toml").write_text(filled_template(method), encoding="utf-8")
     assert soildaq("calc", "t.toml", "--json").json["warnings"] == []
