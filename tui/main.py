@@ -15,6 +15,12 @@ import typer
 import tui.commands
 from daq.errors import SoildaqError, suggestion
 
+# The help lists these first, in the order of a day's work.
+_FIRST = (
+    *("demo", "init", "ports", "read", "calibrate", "tui", "start", "load", "go", "key", "weigh"),
+    *("status", "doctor", "finish", "runs", "analyze", "fit", "calc", "report", "export"),
+)
+
 
 def build_app(arguments: Sequence[str]) -> typer.Typer:
     """A module has a function or a Typer called `command`, and the `PANEL` that lists it."""
@@ -37,7 +43,8 @@ def build_app(arguments: Sequence[str]) -> typer.Typer:
 
 
 def _command_modules() -> dict[str, str]:
-    names = (module.name for module in pkgutil.iter_modules(tui.commands.__path__))
+    names = [module.name for module in pkgutil.iter_modules(tui.commands.__path__)]
+    names.sort(key=lambda name: _FIRST.index(name) if name in _FIRST else len(_FIRST))
     return {name.rstrip("_"): name for name in names if not name.startswith("_")}
 
 

@@ -8,7 +8,6 @@ from daq.errors import InputError
 from daq.methods.consolidation.sheet import ConsolidationSheet, stress_kpa
 from daq.result import Cell, Check, Column, Value
 
-_AWAITED = "Needs the dry mass, the specific gravity and the diameter."
 _MOST_SATURATION_PCT = 105.0  # a ring's volume and an assumed Gs are each good to a few per cent
 
 
@@ -75,7 +74,7 @@ def specimen_values(
         Value(
             Column("initial_void_ratio", "Initial void ratio", decimals=3),
             initial,
-            _AWAITED * (initial is None),
+            _awaited(sheet) if initial is None else "",
         ),
         *_state(
             specimen, "initial", initial, sheet.height_mm, sheet.wet_mass_g, sheet.water_content_pct
@@ -157,3 +156,13 @@ def specimen_checks(specimen: Specimen, values: list[Value]) -> list[Check]:
             Check("Initial void ratio", abs(given - weighed) < 0.01 * (1 + given), message)
         )
     return checks
+
+
+def _awaited(sheet: ConsolidationSheet) -> str:
+    given = {
+        "the dry mass": sheet.dry_mass_g,
+        "the specific gravity": sheet.specific_gravity,
+        "the diameter": sheet.diameter_mm or sheet.area_cm2,
+    }
+    missing = [name for name, value in given.items() if value is None] or ["the height"]
+    return f"Needs {' and '.join(missing)}."
