@@ -8,7 +8,7 @@ from daq.errors import InputError
 from daq.exchange.reader.cells import Array, Column, filled_down
 from daq.exchange.reader.headings import BY_UNIT
 from daq.exchange.reader.layout import Layout
-from daq.exchange.reader.times import DAY_MIN, Times, content_of, read_times
+from daq.exchange.reader.times import DAY_MIN, Times, content_of, is_elapsed, read_times, rolls_over
 
 
 def counts_days(column: Column) -> bool:
@@ -33,17 +33,12 @@ def with_days(times: Times, others: Sequence[Column], layout: Layout) -> Times:
         days = read_times(column, None, None, (), own).minutes / DAY_MIN
         days = np.nan_to_num(filled_down(days, ~np.isnan(days)))
         how = f"{times.how}, with the day from {column.name}"
-        if times.minutes[0] != 0:
+        if not is_elapsed(times.minutes, days):
             days = days if dated else _across_months(days, column)
             return Times(times.minutes + days * DAY_MIN, "dated", how)
-        if not dated and days[0] == 0 and _rolls_over(times.minutes, days):
+        if not dated and days[0] == 0 and rolls_over(times.minutes, days):
             return Times(times.minutes + days * DAY_MIN, "elapsed", how)
     return times
-
-
-def _rolls_over(minutes: Array, days: Array) -> bool:
-    """Days that are only the same elapsed time, rounded, go up while the hours still rise."""
-    return bool((np.diff(minutes)[np.diff(days) > 0][:1] <= 0).all())
 
 
 def _across_months(days: Array, column: Column) -> Array:

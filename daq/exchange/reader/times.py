@@ -17,6 +17,7 @@ from daq.exchange.reader.cells import (
     MOMENT,
     Array,
     Column,
+    Rows,
     filled_down,
     is_moment,
     quoted,
@@ -28,6 +29,7 @@ from daq.exchange.reader.units import Unit, folded, unit_named
 from daq.quantities import TIME, parse_quantity
 
 DAY_MIN = 1440.0
+FIRST_READING_MIN = 2.0  # a schedule with no reading at time zero has one by now
 _QUARTERS = {"¼": "1/4", "½": "1/2", "¾": "3/4"}
 _MARKS = {"'": "min", '"': "s", "m": "min"}
 
@@ -148,7 +150,7 @@ def _moments(column: Column, dates: Column | None, unit: Unit | None, layout: La
             f"the times under {column.name}, such as {quoted(column.sample[0])}, have lost their "
             "hours. Format them as h:mm:ss in the spreadsheet, and save it again."
         )
-    if dates is not None and _starts_at_zero(minutes):
+    if dates is not None and is_elapsed(minutes, dates.categories(fill_down=True)[0]):
         dates = None
     if dates is not None:
         index, cells = dates.categories()
@@ -184,9 +186,16 @@ def _within_an_hour_s(chunk: str, first: str) -> Array | None:
     return np.asarray((codes - codes[0]) @ worth_s)
 
 
-def _starts_at_zero(minutes: Array) -> bool:
-    """Elapsed time beside a column of dates. A test loaded at midnight reads the same."""
-    return bool(np.nanmax(minutes, initial=0) >= DAY_MIN or minutes[0] == 0)
+def is_elapsed(minutes: Array, days: Array | Rows) -> bool:
+    """Elapsed time beside a column of days. A test loaded at midnight reads the same."""
+    if np.nanmax(minutes, initial=0) >= DAY_MIN or minutes[0] == 0:
+        return True
+    return bool(minutes[0] <= FIRST_READING_MIN and not rolls_over(minutes, days))
+
+
+def rolls_over(minutes: Array, days: Array | Rows) -> bool:
+    """Whether the time goes back where the day first changes, as a clock's does."""
+    return bool((np.diff(minutes)[np.diff(days) != 0][:1] <= 0).all())
 
 
 def _seconds(match: re.Match[str], pair_s: float) -> float:

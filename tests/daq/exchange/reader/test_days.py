@@ -53,3 +53,9 @@ def test_a_workbook_with_no_readings_speaks_of_the_worksheet_with_the_headings(r
     formulas = [["Time (min)", "Dial (mm)"], ["=1/4", 0.1]]
     with pytest.raises(InputError, match=r"'Data'.*Formulas"):
         read({"Notes": [["A page of notes. " * 3] * 8], "Data": formulas})
+
+
+@pytest.mark.parametrize("days", [("Day", 14, 15), ("Date", "2024-03-14", "2024-03-15")])
+def test_elapsed_time_with_no_reading_at_zero_ignores_the_day_beside_it(read, days):
+    text = "{0},Time,Dial (mm)\n{1},0:00:15,0.1\n{1},1:00:00,0.5\n{2},8:00:00,0.9\n".format(*days)
+    assert read(text)[0].time_min.tolist() == [0.25, 60, 480]
