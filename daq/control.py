@@ -11,7 +11,7 @@ from typing import Any
 
 from daq.alarms.delivery import NO_APPRISE, can_deliver
 from daq.alarms.settings import alarm_settings
-from daq.analysis import amended, for_storage, parse_sheet, with_values
+from daq.analysis import amended, for_storage, parse_sheet, with_sheets_kept, with_values
 from daq.clock import Clock, SystemClock
 from daq.errors import InputError
 from daq.lab.config import ROLE_UNITS, read_lab
@@ -109,8 +109,9 @@ class Control:
             raise InputError(f"A run's {key} cannot change once it has started.")
         with Archive(self.database) as archive:
             run = archive.run(name)
-            changed = with_values(amended(run.sheet, archive.amendments(run)), values)
-        parse_sheet(changed, f"Run {name}", self.database)
+            sheet = amended(run.sheet, archive.amendments(run))
+        values = with_sheets_kept(sheet, values, self.database)
+        parse_sheet(with_values(sheet, values), f"Run {name}", self.database)
         return self.submit(Amend(name, "sheet", values, who or current_user(), why))
 
     def finish(self, name: str) -> str:

@@ -113,6 +113,8 @@ _PARTS = re.compile(r"\s*(\d+ ?[a-z]+) ?(\d+ ?[a-z]+(?= ?\d))? ?([\d.]+ ?[a-z]+)
 
 def parse_quantity(text: object, dimension: Dimension) -> float:
     """The value of text such as "0.75 in", "20,5mm" or "1/30 ft3", in the dimension's own unit."""
+    if quoted := re.fullmatch(r'\s*"([^"]+)"\s*', str(text)):  # typed just as a message shows it
+        text = quoted[1]
     if dimension is TIME and (clock := _CLOCK.fullmatch(str(text))):
         return int(clock[1]) * 3600 + int(clock[2]) * 60 + float(clock[3])
     if dimension is TIME and (pair := _PAIR.fullmatch(str(text))):

@@ -35,6 +35,7 @@ from daq.errors import InputError
         ("1½ in", q.LENGTH, 38.1),
         ("¾ in", q.LENGTH, 19.05),
         ("1/13.33 ft3", q.VOLUME, 2124.3),
+        ('"12.5 cm"', q.LENGTH, 125),
         ("10 lb", q.FORCE, 44.4822),
     ],
 )
