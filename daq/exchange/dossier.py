@@ -59,8 +59,8 @@ class Dossier:
                 ("specimen_depth_m", "Specimen depth", metres(sample.specimen_depth_mm)),
                 ("operator", "Operator", self.sheet.operator),
                 ("station", "Station", self.sheet.station),
-                ("started_utc", "Started", watched and watched.started_utc),
-                ("finished_utc", "Finished", watched and watched.finished_utc),
+                ("started_utc", "Started", watched.started_utc if watched else None),
+                ("finished_utc", "Finished", watched.finished_utc if watched else None),
                 ("description", "Description", sample.description),
                 ("remarks", "Remarks", self.sheet.remarks),
             )

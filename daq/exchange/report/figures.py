@@ -107,7 +107,8 @@ class _Pen(RendererBase):
             canvas.setStrokeColorRGB(*colour)
             canvas.setLineWidth(gc.get_linewidth())
             canvas.setLineJoin(1)
-            canvas.setDash([float(each) for each in gc.get_dashes()[1] or []])
+            dashes: Any = gc.get_dashes()[1]
+            canvas.setDash([float(each) for each in dashes or []])
         if filled:
             canvas.setFillColorRGB(*rgbFace[:3])
         canvas.drawPath(outline, stroke=int(stroked), fill=int(filled))

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from itertools import accumulate
-from typing import Any
+from typing import Any, Literal
 
-from reportlab.lib.enums import TA_RIGHT
+from reportlab.lib.enums import TA_LEFT, TA_RIGHT
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import CondPageBreak, Flowable, Spacer
 from reportlab.platypus import Table as Grid
@@ -35,7 +35,7 @@ _UNIT = ParagraphStyle("unit", BODY, textColor=GREY)
 
 def grid(rows: Sequence[Any], widths: Sequence[float], *style: Any, **options: Any) -> Grid:
     """Even one very long cell may run over a page."""
-    base = [
+    base: list[Any] = [
         ("VALIGN", *ALL, "TOP"),
         ("FONT", *ALL, FONT, SMALL.fontSize, SMALL.leading),
         *((f"{side}PADDING", *ALL, _PAD) for side in ("LEFT", "RIGHT")),
@@ -132,7 +132,7 @@ class _Measured:
         self.most = max(width_of(column.label, _HEAD), heading, min(widest, 480)) + margin
 
     def cells(self, with_unit: bool) -> list[Any]:
-        align = TA_RIGHT if self.numeric else 0
+        align: Literal[0, 2] = TA_RIGHT if self.numeric else TA_LEFT
         head = [text(self.column.label, ParagraphStyle("label", _HEAD, alignment=align))]
         unit = [text(self.column.unit, ParagraphStyle("unit", QUIET, alignment=align))]
         body = self.texts if self.numeric else [text(words, SMALL) for words in self.texts]

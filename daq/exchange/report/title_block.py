@@ -3,11 +3,11 @@
 import io
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import Any, Literal
 
 from PIL import Image as Pictures
 from PIL import ImageOps
-from reportlab.lib.enums import TA_RIGHT
+from reportlab.lib.enums import TA_LEFT, TA_RIGHT
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import Flowable, Image, Spacer
 
@@ -79,7 +79,7 @@ def masthead(title: str, stationery: Stationery) -> list[Flowable]:
     head, logo, width = stationery.letterhead, stationery.logo, stationery.width
     lines = ((head.name, _NAME), (head.address, QUIET), (head.contact, QUIET))
     laboratory = [text(words, style) for words, style in lines if words.strip()]
-    side = TA_RIGHT if laboratory or logo else 0
+    side: Literal[0, 2] = TA_RIGHT if laboratory or logo else TA_LEFT
     titles = [
         text("TEST REPORT", ParagraphStyle("kind", _KIND, alignment=side)),
         text(title, ParagraphStyle("title", TITLE, alignment=side)),
