@@ -56,7 +56,7 @@ numbers = st.floats(-1e12, 1e12) | st.sampled_from([math.nan, math.inf, 0.0])
 @given(
     st.lists(st.tuples(numbers, numbers), max_size=5),
     st.sampled_from(["linear", "log", "sqrt"]),
-    st.sampled_from(["points", "line", "joined", "construction", "pick", "excluded"]),
+    st.sampled_from(["points", "line", "joined", "construction", "pick", "excluded", "region"]),
     st.sampled_from([SMALLEST, (78, 20)]),
 )
 def test_any_numbers_fill_the_frame_exactly(points, scale, style, size):

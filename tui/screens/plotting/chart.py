@@ -64,6 +64,9 @@ class Chart:
             self._curve(trace, tone, marker)
         if tags:
             self._tag(curves)
+        for trace in self._styled("region"):
+            for column, row in self._cells(trace):
+                self.canvas.write(column - cell_len(trace.label) // 2, row, trace.label, "quiet")
         for trace in self._styled("excluded"):
             self._mark(trace, "×", "bad")
         for trace in self._styled("pick"):
