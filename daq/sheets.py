@@ -1,5 +1,6 @@
 """What every sheet has in common, and what a test method must provide."""
 
+import datetime
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -23,6 +24,13 @@ def _printable(name: str) -> str:
     if not name.strip() or not name.isprintable():
         raise InputError("a name needs at least one character, and no control characters.")
     return name.strip()
+
+
+def _day(given: object) -> str:
+    try:
+        return datetime.date.fromisoformat(str(given).strip()[:10]).isoformat()
+    except ValueError:
+        raise InputError(f"'{given}' is not a date. Write it as 2026-12-21.") from None
 
 
 class Sample(Form):
@@ -49,6 +57,9 @@ class Sheet(Form):
     method: str
     id: Annotated[str, AfterValidator(_printable)] = Field(description="The run's name")
     station: str | None = Field(None, description="Where the test is recorded")
+    date: Annotated[str, BeforeValidator(_day)] | None = Field(
+        None, description="When a test on paper was done, as 2026-12-21"
+    )
     operator: str | None = None
     remarks: str | None = None
     sample: Sample = Field(default_factory=Sample)

@@ -57,6 +57,7 @@ class Dossier:
                 ("id", "Sample ID", sample.id),
                 ("specimen", "Specimen", sample.specimen),
                 ("specimen_depth_m", "Specimen depth", metres(sample.specimen_depth_mm)),
+                ("date", "Tested", self.sheet.date),
                 ("operator", "Operator", self.sheet.operator),
                 ("station", "Station", self.sheet.station),
                 ("started_utc", "Started", watched.started_utc if watched else None),

@@ -18,10 +18,11 @@ _DATE = re.compile(r"(\d{4})(?:[-/.](\d\d?)(?:[-/.](\d\d?))?)?")
 
 @dataclass(frozen=True, repr=False)
 class Found:
-    """`date` is the day, in UTC, on which the run was started or imported."""
+    """`date` is the sheet's, or else the day, in UTC, on which the run was started or imported."""
 
     run: Run
     references: Mapping[str, str]
+    date: str
 
     def __repr__(self) -> str:
         return f"<{self.method} run {self.name!r}, {self.state}, {self.date}>"
@@ -42,10 +43,6 @@ class Found:
     @property
     def state(self) -> str:
         return run_state(self.run)
-
-    @property
-    def date(self) -> str:
-        return self.run.started_utc[:10]
 
 
 def run_state(run: Run) -> str:
@@ -70,7 +67,7 @@ def search_runs(
     """
     first, last = _period(since or "0001")[0], _period(until or "9999")[1]
     with archive.snapshot():
-        runs = [Found(run, _references(archive, run)) for run in archive.runs()]
+        runs = [_found(archive, run) for run in archive.runs()]
     return [
         each
         for each in runs
@@ -82,9 +79,11 @@ def search_runs(
     ]
 
 
-def _references(archive: Archive, run: Run) -> dict[str, str]:
-    sample = amended(run.sheet, archive.amendments(run)).get("sample")
-    return {key: str(value) for key, value in sample.items()} if isinstance(sample, dict) else {}
+def _found(archive: Archive, run: Run) -> Found:
+    sheet = amended(run.sheet, archive.amendments(run))
+    sample = sheet["sample"] if isinstance(sheet.get("sample"), dict) else {}
+    references = {key: str(value) for key, value in sample.items()}
+    return Found(run, references, str(sheet.get("date") or run.started_utc).strip()[:10])
 
 
 def _everything(found: Found) -> list[str]:

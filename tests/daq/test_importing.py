@@ -149,6 +149,16 @@ def test_runs_are_found_by_name_sample_method_and_date(soildaq, sheet):
     assert "is not a date" in soildaq("runs", "--since", "2026-13").err
 
 
+def test_an_old_test_is_found_by_the_date_on_its_sheet(soildaq):
+    trial = 'trial = [{ container = "7 g", wet = "15 g", dry = "14 g" }]'
+    Path("old.toml").write_text(f'method = "water-content"\nid = "W"\ndate = 2019-03-14\n{trial}')
+    assert soildaq("import", "old.toml").status == 0
+    assert [each["run"] for each in soildaq("runs", "--date", "2019-03", "--json").json] == ["W"]
+    assert "2019-03-14" in soildaq("runs").out
+    assert soildaq("export", "W", "--format", "json", "-o", "w.json").status == 0
+    assert "not a date" in soildaq("set", "W", "date=14/3/19", "--why", "typo").err
+
+
 def test_the_manuals_python_example_runs_on_an_imported_run(soildaq, sheet, capsys):
     soildaq("import", sheet)
     page = (Path(__file__).parents[2] / "docs" / "python.md").read_text(encoding="utf-8")

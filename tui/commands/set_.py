@@ -85,7 +85,7 @@ def _values(settings: Sequence[str]) -> dict[str, Any]:
 
 def _typed(key: str, text: str) -> Any:
     """Numbers, true and false, lists and tables as in a sheet; anything else is text."""
-    if key.startswith("sample.") or key in ("operator", "remarks"):
+    if key.startswith("sample.") or key in ("date", "operator", "remarks"):
         return text
     try:
         return json.loads(json.dumps(tomllib.loads(f"value = {text}")["value"], allow_nan=False))

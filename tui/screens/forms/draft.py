@@ -17,7 +17,7 @@ from tui.screens.forms.keys import Key, examples_in, is_number, keys_of, text_of
 MORE = "+more"
 NEEDED = "This is needed."
 _LACKING = re.compile(r"The key (\w+) is missing")
-_LAST = ("sample", "operator", "remarks")
+_LAST = ("sample", "date", "operator", "remarks")
 
 
 @dataclass(frozen=True)
