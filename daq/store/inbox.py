@@ -65,11 +65,11 @@ class Inbox:
 
     def apply_waiting(self, ledger: Ledger) -> list[Change]:
         """Answer every request in order, and return the changes that were made."""
-        return [change for change in self.answer_each(ledger) if change]
+        return [change for change in self.answer_each(ledger, self.waiting()) if change]
 
-    def answer_each(self, ledger: Ledger) -> Iterator[Change | None]:
+    def answer_each(self, ledger: Ledger, requests: list[Path]) -> Iterator[Change | None]:
         """Yields after each commit. None is a request that was refused, or answered before."""
-        for path in self.waiting():
+        for path in requests:
             with contextlib.suppress(FileNotFoundError):  # withdrawn this instant
                 taken = path.replace(path.with_suffix(".taken"))
                 with ledger.transaction():

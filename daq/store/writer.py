@@ -10,6 +10,7 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from functools import partial
 from itertools import groupby
+from pathlib import Path
 from typing import Any, Protocol, TypeVar, cast
 
 from daq.store.backlog import Backlog, Dropped, Job
@@ -112,6 +113,8 @@ class Writer:
             self._hurry.clear()
             last, began_s = self._closing, time.monotonic()
             questions = [self._questions.popleft() for _ in range(len(self._questions))]
+            # Listed before the flush, so that each request finds all that was read before it.
+            requests = self._requests()
             flushed = self._flush()
             for question in questions:
                 try:
@@ -119,7 +122,7 @@ class Writer:
                 except Exception as error:
                     question.done.set_exception(error)
             if flushed and not last:
-                self._serve_inbox()
+                self._serve_inbox(requests)
             self._progress_s = time.monotonic()
             next_s = began_s + COMMIT_EVERY_S if flushed else self._progress_s + RETRY_S
 
@@ -190,9 +193,16 @@ class Writer:
             log.exception("A database entry failed.")
             return partial(job.done.set_exception, error)
 
-    def _serve_inbox(self) -> None:
+    def _requests(self) -> list[Path]:
         try:
-            for change in self._inbox.answer_each(self._ledger):
+            return self._inbox.waiting()
+        except OSError as error:
+            self._complain(error)
+            return []
+
+    def _serve_inbox(self, requests: list[Path]) -> None:
+        try:
+            for change in self._inbox.answer_each(self._ledger, requests):
                 self._listener.changed(change)
                 self._listener.committed(self._ledger)
                 if not self._flush():  # a queue of requests must not keep readings waiting
@@ -200,9 +210,13 @@ class Writer:
         except Exception as error:
             if isinstance(error, sqlite3.Error):
                 self._failed(error)
-            elif self._complaint != str(error):
-                self._complaint = str(error)
-                log.error("A request in the inbox cannot be answered: %s", error)
+            else:
+                self._complain(error)
+
+    def _complain(self, error: Exception) -> None:
+        if self._complaint != str(error):
+            self._complaint = str(error)
+            log.error("A request in the inbox cannot be answered: %s", error)
 
     def _failed(self, error: Exception) -> None:
         self._failed_s = time.monotonic()

@@ -5,6 +5,7 @@ import csv
 import shutil
 import sqlite3
 import tempfile
+from concurrent.futures import Future
 
 import pytest
 
@@ -165,3 +166,16 @@ def test_a_backup_holds_what_a_plain_copy_of_the_file_would_miss(desk, soildaq, 
     assert soildaq("backup", "nowhere/copy.db").status == 2
     assert soildaq("backup").status == 0
     assert len(list((tmp_path / "backups").iterdir())) == 1
+
+
+def test_a_request_is_applied_after_every_reading_that_was_taken_before_it(desk):
+    def while_the_disk_is_slow(ledger):
+        desk.add(range(10))
+        Inbox(desk.path).post(Note("R", "after the readings", "me"), SystemClock())
+
+    stored = Future()
+    desk.changed = lambda change: stored.set_result(
+        desk.ledger.sql.execute("SELECT count(*) FROM samples").fetchone()
+    )
+    desk.writer.do(while_the_disk_is_slow)
+    assert stored.result(30) == (10,)
