@@ -39,7 +39,8 @@ SILT_SHEET: dict[str, object] = {
     "station": "cylinder1",
     "dry_mass": "50 g",
     "specific_gravity": 2.65,
-    "schedule": "ASTM D7928",
+    # The default times, and then on through the night to the clay sizes.
+    "schedule": ["15 s", "30 s", *(f"{m} min" for m in (1, 2, 4, 8, 15, 30, 60, 240, 1440))],
     "liquid_limit": "38 %",
     "plastic_limit": "21 %",
     "sinker": {

@@ -13,7 +13,7 @@ def test_the_demo_finds_the_grading_that_it_simulates(soildaq):
     assert len(demo["truth"]["grading"]) == 5
     for size in demo["truth"]["grading"]:
         assert size["finer_pct"] == pytest.approx(size["true_finer_pct"], abs=1)
-    assert demo["scheduled_readings"] == {"ok": 3 * 14 + 9}
+    assert demo["scheduled_readings"] == {"ok": 3 * 14 + 11}
 
 
 def test_an_abandoned_demo_stops_its_recorder_and_goes_no_further(tmp_path):
