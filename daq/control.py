@@ -18,6 +18,7 @@ from daq.lab.config import ROLE_UNITS, read_lab
 from daq.lab.tables import check_tables
 from daq.plan import Plan
 from daq.probing import held_ports, probe
+from daq.recorder.confirming import await_verdict
 from daq.recorder.launch import ensure_recorder
 from daq.recording import Run
 from daq.sheets import AnyMethod, Sheet
@@ -28,6 +29,7 @@ from daq.store.changes.annotations import Amend, current_user
 from daq.store.changes.late_loads import LateLoad
 from daq.store.changes.runs import Finish, Go, KeyReading, Load, StartRun
 from daq.store.client import check_usable, submit
+from daq.store.locks import recorder_running
 from daq.store.queries import KEYED
 from daq.store.volume import place_warning
 from drivers.readings import Fault, InstrumentError
@@ -82,6 +84,7 @@ class Control:
         if method.stress_kpa is None:
             raise InputError(f"A {method.name} test takes no load. Use `soildaq go {name}`.")
         stress_kpa = method.stress_kpa(sheet, load)
+        self._await_trigger(run, unless_kpa=None if now else stress_kpa)
         if ago_s is not None:
             late = LateLoad(name, stress_kpa, ago_s, doubt_s, current_user())
             return self.submit(late, asked_s) + self._recording()
@@ -115,7 +118,7 @@ class Control:
         return self.submit(Amend(name, "sheet", values, who or current_user(), why))
 
     def finish(self, name: str) -> str:
-        self.run(name)
+        self._await_trigger(self.run(name))
         return self.submit(Finish(name))
 
     def run(self, name: str) -> Run:
@@ -161,6 +164,14 @@ class Control:
                     raise InputError(f"{settings.name}: {answer}")
                 doubts.append(f"{settings.name} gave no reading: {answer}")
         return doubts
+
+    def _await_trigger(self, run: Run, unless_kpa: float | None = None) -> None:
+        """Let a weight that has just gone on begin its increment, unless it is the one meant."""
+        with Archive(self.database) as archive:
+            _, armed = queries.current_stages(archive.sql, run.id)
+            other = armed is not None and armed.stress_kpa != unless_kpa
+            if other and isinstance(self.clock, SystemClock) and recorder_running(self.database):
+                await_verdict(archive.sql, run)
 
     def _await_reading(self, name: str) -> bool:
         """Wait for a fresh reading, so that a load applied at once has one at rest before it.

@@ -68,6 +68,10 @@ class Stage:
     zero_source: ZeroSource = "given"
     known_s: float | None = None
 
+    @property
+    def zero_is_typed(self) -> bool:
+        return self.zero_source in ("given", "entered")
+
 
 @dataclass(frozen=True)
 class Series:

@@ -3,8 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from statistics import median
 
+from daq.alarms.gauge import WALK_S
 from daq.alarms.movement import Point, unexplained_mm
 from daq.recorder.trigger import CONFIRM_S, Onset, Trigger, noise_mm
 
@@ -31,13 +33,21 @@ class Arming:
     """`history` is what the gauge read before `armed_s`; `zero_s` is when the last load went on.
 
     A leap from before arming may be the operator resetting the gauge. It counts as the load only
-    if the specimen goes on moving the same way.
+    if the specimen goes on moving the same way. `typed`: a person gave `zero_s`, and may have hung
+    the weight after it.
     """
 
     def __init__(
-        self, threshold_mm: float, armed_s: float, history: Sequence[Point], zero_s: float | None
+        self,
+        threshold_mm: float,
+        armed_s: float,
+        history: Sequence[Point],
+        zero_s: float | None,
+        typed: bool = False,
     ) -> None:
         self._threshold_mm, self._armed_s, self._zero_s = threshold_mm, armed_s, zero_s
+        if typed and zero_s is not None:
+            self._zero_s = zero_s = self._hung_s(history, zero_s)
         self._points = list(history)
         self._first_s = math.inf
         self._blind = not history
@@ -73,6 +83,15 @@ class Arming:
         ):
             return Onset.between(self._armed_s, onset.at_s)
         return onset
+
+    def _hung_s(self, history: Sequence[Point], zero_s: float) -> float:
+        """When the last load's weight went on, so that it is not taken for this one's."""
+        for index, (before, after) in enumerate(pairwise(history), 1):
+            moved = abs(after[1] - before[1]) > 3 * self._threshold_mm
+            walking = zero_s < after[0] < zero_s + WALK_S
+            if walking and moved and self._leaps(history[:index], after):
+                return Onset.between(before[0], after[0]).at_s
+        return zero_s
 
     def _look_across_gap(self, point: Point, busy_s: float) -> None:
         last = self._points[-1]

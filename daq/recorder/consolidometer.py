@@ -27,6 +27,7 @@ class Consolidometer:
         self._since_s = shift.timeline.now_s()
         self._points = deque(memory.points, maxlen=POINTS)
         self._zero_s: float | None = None
+        self._typed = False
         self._arming: Arming | None = None
         self._found: Onset | None = None
         name = sampler.wiring.settings.name
@@ -44,7 +45,7 @@ class Consolidometer:
         return self._siren.sounding("trigger_waiting")
 
     def begin(self, stage: Stage, zero_s: float) -> None:
-        self._zero_s = zero_s
+        self._zero_s, self._typed = zero_s, stage.zero_is_typed
         self._jumps.begin(stage, zero_s)
         self._stalls.begin(stage, zero_s)
 
@@ -56,7 +57,9 @@ class Consolidometer:
             self._siren.clear("trigger_waiting", "It has begun.", self._shift.timeline.now_s())
         elif not same:
             before = [point for point in self._points if point[0] < armed.armed_s]
-            self._arming = Arming(self._plan.trigger_mm, armed.armed_s, before, self._zero_s)
+            self._arming = Arming(
+                self._plan.trigger_mm, armed.armed_s, before, self._zero_s, self._typed
+            )
             # These were read before this recorder heard of the arming, perhaps by the last one.
             for point in list(self._points)[len(before) :]:
                 self._found = self._found or self._arming.feed(point, self._sampler.busy_s)

@@ -24,7 +24,7 @@ from daq.recorder.shift import Shift
 from daq.recorder.trigger import LONGEST_LAG_S
 from daq.recording import Run, Stage
 from daq.store.ledger import Ledger, Sample
-from daq.store.staging import Zero, begin_stage
+from daq.store.staging import BUSY, Zero, begin_stage
 
 log = logging.getLogger(__name__)
 _Step = Callable[[Waker], Awaitable[None]]
@@ -158,7 +158,7 @@ class LiveRun:
             return PAUSED
         if self._last_problem and self._last_problem[0] >= from_s - pacing.RETRY_S:
             return self._last_problem[1]
-        return "The instrument or the computer was busy."
+        return BUSY
 
     def _elapsed_s(self) -> float:
         stage, zero_s = self.schedule.stage, self.run.started_s

@@ -15,6 +15,8 @@ from daq.store.queries import KEYED
 __all__ = ["BEFORE_ALL_S", "KEYED", "Zero", "begin_stage", "end_stage", "place_zero", "settle_slot"]
 
 BEFORE_ALL_S = -1e99
+BUSY = "The instrument or the computer was busy."
+NOT_TAKEN = "No reading was taken on time."
 LEAD_S = 10.0  # readings this long before a load belong to its stage
 
 
@@ -89,8 +91,7 @@ def end_stage(ledger: Ledger, stage: Stage, at_s: float, cause: str) -> None:
             continue
         due_s, status = stage.zero_s + slot.due_s, None
         if due_s <= at_s:
-            why = "No reading was taken on time."
-            status = settle_slot(ledger, stage.id, slot.due_s, at_s, why, before_s=at_s)
+            status = settle_slot(ledger, stage.id, slot.due_s, at_s, NOT_TAKEN, before_s=at_s)
         if status is None or (status == "missed" and due_s + on_time_s(slot.due_s) >= at_s):
             ledger.sql.execute(
                 "UPDATE slots SET status = 'missed', cause = ?, waived = 1, settled_s = ? "
@@ -139,9 +140,11 @@ def settle_slot(
         if counts := slot_status(due_s, taken_s - zero_s, typed):
             status, sample_id = counts, candidate
             break
+    # An armed gauge is read as fast as it allows, so it is its own failure that leaves a gap.
+    failed = source in ("trigger", "estimated") and cause not in (BUSY, NOT_TAKEN)
     if not keyed and not was_recording(ledger, target_s):
         cause = NOT_RUNNING
-    elif source != "given" and known_s is not None and target_s < known_s:
+    elif source != "given" and known_s is not None and target_s < known_s and not failed:
         cause = "This time had passed before time zero was known."
     if source == "estimated" and sample_id is not None and doubt_s > on_time_s(due_s):
         cause = f"Time zero is known only to within {duration_text(doubt_s)}."

@@ -90,7 +90,7 @@ class Load(Change):
 
     def apply(self, ledger: Ledger, at_s: float) -> str:
         run = loadable_run(ledger, self.run)
-        current, _ = queries.current_stages(ledger.sql, run.id)
+        current, armed = queries.current_stages(ledger.sql, run.id)
         if current and current.zero_s is not None and at_s < (current.known_s or 0) + _SAME_LOAD_S:
             same = math.isclose(current.stress_kpa or 0.0, self.stress_kpa)
             if self.now and same and current.zero_source == "trigger":
@@ -98,6 +98,8 @@ class Load(Change):
             at_s = max(at_s, current.zero_s)
         stage_id, number = arm(ledger, run, self.stress_kpa, at_s)
         name = f"Increment {number} of {run.name}, {self.stress_kpa:.4g} kPa"
+        if armed and not math.isclose(armed.stress_kpa or 0.0, self.stress_kpa):
+            name += f" in place of {armed.stress_kpa:.4g} kPa"
         if self.now:
             begin_stage(ledger, run, stage_id, Zero(at_s, at_s))
             return f"{name}: time zero is now."
@@ -171,10 +173,12 @@ class Finish(Change):
     def apply(self, ledger: Ledger, at_s: float) -> str:
         run = open_run(ledger, self.run)
         current, armed = queries.current_stages(ledger.sql, run.id)
+        said = f"Finished {run.name}."
         if armed is not None:
             ledger.sql.execute("DELETE FROM stages WHERE id = ?", [armed.id])
             message = f"Increment {armed.number} was armed, but the gauge never moved."
             ledger.event(run.id, "trigger_never_fired", message, at_s)
+            said += f" {message}"
         if current is not None:
             end_stage(ledger, current, at_s, "The run was finished before this time.")
         ledger.sql.execute(
@@ -187,7 +191,7 @@ class Finish(Change):
         if not ledger.recorded_run_ids():
             end_restart_notice(ledger, at_s, older_than_s=0)
         ledger.event(run.id, "finished", f"Finished {run.name}.", at_s)
-        return f"Finished {run.name}."
+        return said
 
 
 @dataclass(frozen=True)
