@@ -31,6 +31,7 @@ from daq.store.changes.runs import Finish, Go, KeyReading, Load, StartRun
 from daq.store.client import check_usable, submit
 from daq.store.locks import recorder_running
 from daq.store.queries import KEYED
+from daq.store.release import await_release
 from daq.store.volume import place_warning
 from drivers.readings import Fault, InstrumentError
 
@@ -118,8 +119,13 @@ class Control:
         return self.submit(Amend(name, "sheet", values, who or current_user(), why))
 
     def finish(self, name: str) -> str:
-        self._await_trigger(self.run(name))
-        return self.submit(Finish(name))
+        """Returns once the run's ports are free for the next command, or another program."""
+        self._await_trigger(run := self.run(name))
+        said = self.submit(Finish(name))
+        if run.plan and run.station and self._watched():
+            with Archive(self.database) as archive:
+                await_release(archive.sql, run.id)
+        return said
 
     def run(self, name: str) -> Run:
         with Archive(self.database) as archive:
@@ -165,12 +171,15 @@ class Control:
                 doubts.append(f"{settings.name} gave no reading: {answer}")
         return doubts
 
+    def _watched(self) -> bool:
+        """Whether waiting for the recorder can help. A simulated clock need not be moving."""
+        return isinstance(self.clock, SystemClock) and recorder_running(self.database)
+
     def _await_trigger(self, run: Run, unless_kpa: float | None = None) -> None:
         """Let a weight that has just gone on begin its increment, unless it is the one meant."""
         with Archive(self.database) as archive:
             _, armed = queries.current_stages(archive.sql, run.id)
-            other = armed is not None and armed.stress_kpa != unless_kpa
-            if other and isinstance(self.clock, SystemClock) and recorder_running(self.database):
+            if armed is not None and armed.stress_kpa != unless_kpa and self._watched():
                 await_verdict(archive.sql, run)
 
     def _await_reading(self, name: str) -> bool:

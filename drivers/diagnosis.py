@@ -54,6 +54,11 @@ def _likely_cause(
 ) -> str:
     networked = settings.port.startswith(("tcp://", "socket://"))
     line = "its line settings" if networked else f"that it is set to {settings.line}"
+    if not heard and networked:
+        return (
+            "The address takes connections, so check the instrument behind it: its power, "
+            f"cable and line settings. {protocol.hint}"
+        )
     if not heard:
         return f"Check its power and cable (straight or null-modem), and {line}. {protocol.hint}"
     if heard == sent:

@@ -38,7 +38,8 @@ class JumpWatch:
         self._points = deque(history, maxlen=100)
         self._zero_s: float | None = None
         self._calm_s = -math.inf  # no movement is a jump before this
-        self._awaited_from_mm: float | None = None
+        self._last_zero_s: float | None = None
+        self._unloaded: list[Point] = []  # the readings up to a time zero that was given
         self._suspect: _Jump | None = None
         self._reported: _Jump | None = None
 
@@ -47,13 +48,14 @@ class JumpWatch:
         return self._suspect is not None
 
     def begin(self, stage: Stage, zero_s: float) -> None:
-        self._zero_s, self._suspect, self._reported = zero_s, None, None
+        self._last_zero_s, self._zero_s = self._zero_s, zero_s
+        self._suspect = self._reported = None
         self._calm_s = zero_s + stage.zero_doubt_s + LOADING_S
-        self._awaited_from_mm = None
+        self._unloaded = []
         if stage.zero_source == "given":
             self._calm_s = zero_s + WALK_S
-            before = sum(point[0] <= zero_s for point in self._points)
-            for point in list(self._points)[max(before - 1, 0) :]:
+            self._unloaded = [point for point in self._points if point[0] <= zero_s]
+            for point in list(self._points)[len(self._unloaded) :]:
                 self._await_load(point)
 
     def feed(self, point: Point, least_mm: float, expected: bool, unseen: bool) -> None:
@@ -71,11 +73,14 @@ class JumpWatch:
 
     def _await_load(self, point: Point) -> None:
         """The time allowed for walking to the hanger ends once the gauge shows the load."""
-        if point[0] < self._calm_s:
-            if self._awaited_from_mm is None:
-                self._awaited_from_mm = point[1]
-            elif abs(point[1] - self._awaited_from_mm) > _LOADED_MM:
-                self._calm_s = min(self._calm_s, point[0] + LOADING_S)
+        if point[0] >= self._calm_s:
+            return
+        self._unloaded = self._unloaded or [point]
+        moved_mm = point[1] - self._unloaded[-1][1]
+        if self._last_zero_s is not None and len(self._unloaded) > 1:  # it may still be settling
+            moved_mm = unexplained_mm(self._unloaded, point, self._last_zero_s)
+        if abs(moved_mm) > _LOADED_MM:
+            self._calm_s = min(self._calm_s, point[0] + LOADING_S)
 
     def _judge(self, jump: _Jump, point: Point) -> None:
         first_mm, now_mm = (

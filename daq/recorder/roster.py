@@ -19,6 +19,7 @@ from daq.recorder.shift import Shift
 from daq.recording import Channel, Run, Stage
 from daq.store import queries
 from daq.store.ledger import Ledger
+from daq.store.release import note_release
 from drivers.rack import Rack
 
 log = logging.getLogger(__name__)
@@ -145,6 +146,7 @@ class Roster:
             for sampler in live.samplers.values():
                 sampler.port.leave(sampler)
                 await self._rack.release(sampler.instrument)
+            self._shift.writer.do(partial(note_release, live.run.id), at_once=True)
 
 
 def _open_runs(ledger: Ledger) -> list[tuple[Run, Stage | None, Stage | None]]:

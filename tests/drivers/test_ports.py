@@ -255,3 +255,9 @@ async def test_a_timeout_says_what_passed_and_the_likely_cause(rack, bench, repl
     port = bench.serial(Script(reply))
     error = await error_of(take(rack, "and", port, timeout_s=0.2).read())
     assert words in str(error)
+
+
+async def test_silence_on_a_network_port_is_not_blamed_on_a_null_modem_cable(rack, bench):
+    port = bench.loopback(Script(b""), "socket")
+    error = await error_of(take(rack, "and", port, timeout_s=0.05).read())
+    assert "check the instrument behind it" in str(error)

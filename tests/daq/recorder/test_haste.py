@@ -4,6 +4,7 @@ import pytest
 
 from daq.control import Control
 from daq.recorder import confirming
+from daq.store import release
 from daq.store.archive import Archive
 from daq.store.changes.runs import Finish, Load
 
@@ -63,6 +64,7 @@ def test_load_and_finish_await_the_verdict_and_say_what_they_drop(rig, night, mo
     assert "the gauge never moved" in finished
     waits = []
     monkeypatch.setattr("daq.control.await_verdict", lambda _, run: waits.append(run.name))
+    monkeypatch.setattr("daq.control.await_release", lambda *_: waits.append("ports"))
     monkeypatch.setattr("daq.control.recorder_running", lambda _: True)
     monkeypatch.setattr("daq.control.ensure_recorder", lambda *_: False)
     monkeypatch.setattr("daq.control.READING_PATIENCE_S", 0)
@@ -71,7 +73,7 @@ def test_load_and_finish_await_the_verdict_and_say_what_they_drop(rig, night, mo
     assert waits == []
     control.load("S", "200 kPa")
     control.finish("S")
-    assert waits == ["S", "S"]
+    assert waits == ["S", "S", "ports"]
 
 
 def test_a_gauge_lost_while_its_load_is_confirmed_is_the_cause_of_a_miss(rig, night):
@@ -88,3 +90,41 @@ def test_a_gauge_lost_while_its_load_is_confirmed_is_the_cause_of_a_miss(rig, ni
     ((status, cause),) = night.slots()
     assert status == "missed"
     assert cause.startswith("dial: ")
+
+
+def test_only_a_finished_run_is_said_to_have_left_its_ports(rig, night, monkeypatch):
+    monkeypatch.setattr(release, "PATIENCE_S", 0)
+
+    async def released_after(*changes):
+        async with rig.recording():
+            for change in changes:
+                await rig.submit(change)
+            await rig.wait(2)
+        with Archive(rig.database) as archive:
+            return release.await_release(archive.sql, archive.run("R").id)
+
+    async def story():
+        async with rig.recording():
+            await rig.start()
+        return await released_after(), await released_after(Finish("R"))
+
+    assert rig.clock.run(story()) == (False, True)
+
+
+def test_the_last_loads_settlement_does_not_use_up_the_walk_to_the_hanger(rig, night):
+    async def story():
+        async with rig.recording():
+            await night.begin(["2 s"], stress_kpa=800)
+            await rig.wait(4)
+            await rig.submit(Load("R", 1600, now=True))
+            await rig.wait(20)
+            night.offset_mm += 0.3
+            await rig.wait(10)
+            await rig.recorder.catch_up()
+            quiet = "sudden_jump" not in night.alarms()
+            night.offset_mm += 0.3
+            await rig.wait(5)
+            return quiet
+
+    assert rig.clock.run(story())
+    assert night.alarms().count("sudden_jump") == 1
