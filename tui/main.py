@@ -95,6 +95,8 @@ def _fail(message: str, status: int, arguments: Sequence[str]) -> int:
 
 
 def main() -> None:
+    # The fits' matrices are small, and idle threads that spin for them take a core from recording.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # an old code page has no "²", and that is no failure
             stream.reconfigure(errors="replace")

@@ -1,5 +1,6 @@
 """Keeps a screen supplied with a run's readings and results, without holding up its keys."""
 
+import threading
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -11,6 +12,10 @@ from tui.screens.picture import Picture
 
 LEAST_REST_S = 0.4
 REST_PER_WORK = 3  # so that watching a long run takes a quarter of a core at most
+
+# Two screens that fit one run at once would each take twice as long. In turn, the second finds the
+# first one's fits.
+_FITTING = threading.Lock()
 
 
 class RunFeed:
@@ -40,10 +45,12 @@ class RunFeed:
         self._busy, began_s, shown = True, time.monotonic(), self._shown
 
         def read() -> tuple[object, Picture | None]:
-            with Archive(self._database) as archive:
+            with _FITTING, Archive(self._database) as archive:
+                if name != self._name:
+                    return None, None
                 state = news, len(archive.events(archive.run(name)))
                 recording = None if state == shown else archive.recording(name)
-            return state, None if recording is None else Picture.of(recording)
+                return state, None if recording is None else Picture.of(recording)
 
         def arrived(outcome: tuple[object, Picture | None]) -> None:
             self._busy, took_s = False, time.monotonic() - began_s
