@@ -7,6 +7,7 @@ import pytest
 from daq.analysis import analyze_recording
 from daq.store.archive import Archive
 from simulators.consolidometer import Clay
+from tui.screens.dialogs import Dialog
 
 
 def result_of(room, name):
@@ -135,6 +136,7 @@ async def test_a_hydrometer_read_by_eye(room, screens):
         await user.sees("now, for 2 min")
         await user.type("k35\r")  # all at once, as over a slow link
         await user.sees("Lift it out")
+        await user.until(lambda: not isinstance(user.app.screen, Dialog), "the dialog to close")
         await user.press("2")
         await user.sees("✗ missed")
     taken = room.rig.rows("SELECT due_s, elapsed_s, value FROM scheduled_readings WHERE value")
