@@ -8,15 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from daq.capture.entries import Worksheet
-from daq.documents import dotted_key_text, key_text, read_toml, validate
 from daq.errors import InputError, suggestion
 from daq.limits import with_lab_limits
 from daq.links import Place, as_written, links_in, replaced, wanted_value, whole_links
 from daq.methods import method_named, method_names
+from daq.parsing.documents import dotted_key_text, key_text, read_toml, validate
+from daq.parsing.toml_text import squeezed
 from daq.recording import Amendment, Recording
 from daq.result import Result, Source, Value
 from daq.sheets import AnyMethod, Evidence, Link, NotReady, Sheet
-from daq.toml_text import squeezed
 
 # No schedule or load depends on these, so a run can be checked and started before they are known.
 _STAND_INS = {"specific_gravity": 2.65, "water_content": "10 %", "dry_mass": "50 g"}

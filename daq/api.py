@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from daq.analysis import amended, analyze_recording, analyze_sheet
-from daq.documents import validate
 from daq.errors import InputError, suggestion
+from daq.exchange.file_fits import Specimen, fit_file
 from daq.exchange.tables import IncrementTable, Layout, read_increments
-from daq.file_fits import Specimen, fit_file
-from daq.quantities import LENGTH, parse_quantity
+from daq.parsing.documents import validate
+from daq.parsing.quantities import LENGTH, parse_quantity
 from daq.recording import Event, Recording, Series, Stage
 from daq.replay.history import History
 from daq.result import Result

@@ -7,9 +7,9 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, Field
 
-from daq.documents import Form, read_toml, validate
 from daq.errors import InputError
-from daq.quantities import DensityGCm3, LengthMm, Percent
+from daq.parsing.documents import Form, read_toml, validate
+from daq.parsing.quantities import DensityGCm3, LengthMm, Percent
 
 N = TypeVar("N", int, float)
 

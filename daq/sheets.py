@@ -10,12 +10,12 @@ from typing import Annotated, Any, Generic, Self, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
-from daq.documents import Form
 from daq.errors import InputError, suggestion
 from daq.limits import Limits
+from daq.parsing.documents import Form
+from daq.parsing.quantities import TIME, OffsetMm, parse_quantity
 from daq.plan import Plan
 from daq.procedure import Procedure
-from daq.quantities import TIME, OffsetMm, parse_quantity
 from daq.recording import Recording
 from daq.result import Result
 

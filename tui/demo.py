@@ -7,9 +7,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from daq.analysis import parse_sheet
-from daq.control import Control
 from daq.errors import InputError
 from daq.lab.config import read_lab
+from daq.operating.control import Control
 from daq.recorder.recorder import Recorder
 from daq.stepped_clock import SteppedClock
 from daq.store.changes import Change

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from daq.clock import Clock
 from daq.errors import SoildaqError
 from daq.methods.hydrometer.prompts import Prompt, countdown_text
-from daq.rounds import COMMIT_S, Rounds
+from daq.operating.rounds import COMMIT_S, Rounds
 from tui.render import plain
 
 BELL = "\a"

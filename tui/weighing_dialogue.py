@@ -4,8 +4,8 @@ import sys
 
 from daq.capture.entries import Entry
 from daq.capture.session import Capture, CaptureState
-from daq.control import Control
 from daq.errors import InputError, SoildaqError
+from daq.operating.control import Control
 from drivers.readings import Reading
 from tui.render import grid, result_text, show
 

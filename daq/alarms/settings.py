@@ -8,10 +8,10 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from daq.documents import Form, validate
 from daq.errors import InputError
 from daq.lab.config import Lab
-from daq.quantities import Dimension, LengthMm, TemperatureC, TimeS, reads
+from daq.parsing.documents import Form, validate
+from daq.parsing.quantities import Dimension, LengthMm, TemperatureC, TimeS, reads
 
 TEMPLATE = """\
 # [alarms]

@@ -6,11 +6,11 @@ from itertools import groupby
 from typing import Any, Literal
 
 from daq.clock import duration_text
-from daq.documents import validate
 from daq.errors import InputError
 from daq.limits import Limits
+from daq.parsing.documents import validate
+from daq.parsing.quantities import MASS, parse_quantity
 from daq.procedure import Procedure, Step
-from daq.quantities import MASS, parse_quantity
 from daq.recording import Amendment, Run
 
 # How an amendment's `why` begins says how its value was had.

@@ -7,10 +7,10 @@ from typing import Any
 
 from pydantic import Field
 
-from daq.control import Control
-from daq.documents import Form, validate
 from daq.errors import InputError, suggestion
-from daq.quantities import LengthMm, MassG, TemperatureC, VolumeCm3
+from daq.operating.control import Control
+from daq.parsing.documents import Form, validate
+from daq.parsing.quantities import LengthMm, MassG, TemperatureC, VolumeCm3
 from daq.store.archive import Archive
 from daq.store.changes.annotations import current_user
 from daq.store.changes.weighings import Register

@@ -13,11 +13,11 @@ from daq.capture.balance import find_balance, mass_text, stable_mass
 from daq.capture.entries import Entry, Worksheet, value_at
 from daq.capture.equipment import look_up
 from daq.capture.oven import worksheet_of
-from daq.control import Control
-from daq.documents import explain
 from daq.errors import InputError, suggestion
 from daq.lab.config import Wiring, read_lab
 from daq.methods import method_named, method_names
+from daq.operating.control import Control
+from daq.parsing.documents import explain
 from daq.recording import Channel, Run
 from daq.result import Result
 from daq.sheets import AnyMethod

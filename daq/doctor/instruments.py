@@ -9,7 +9,7 @@ from daq.alarms.settings import AlarmSettings
 from daq.clock import Clock
 from daq.doctor.findings import Finding
 from daq.lab.config import Lab, Wiring
-from daq.probing import held_ports, probe
+from daq.operating.probing import held_ports, probe
 from daq.recording import Run
 from daq.store import queries
 from daq.store.archive import Archive

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from daq.analysis import with_values
-from daq.documents import validate
 from daq.errors import InputError, suggestion
 from daq.exchange import readings
 from daq.exchange.ags4.document import Transmission, ags4_file
@@ -19,6 +18,7 @@ from daq.exchange.lettering import counted
 from daq.exchange.output import check_output, replacing, safe_name, write_output
 from daq.exchange.spreadsheets import csv_bytes, write_workbook
 from daq.exchange.tidy import Flat, flat_tables, long_results, record_of
+from daq.parsing.documents import validate
 from daq.sheets import Sample
 from daq.store.changes.annotations import Amend, current_user
 from daq.store.client import submit

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from daq.analysis import amended, analyze_recording, analyze_sheet, parse_sheet, sheet_of
-from daq.documents import read_toml
 from daq.errors import InputError
 from daq.methods import method_named
+from daq.parsing.documents import read_toml
 from daq.recording import Recording
 from daq.result import Column, Result, Value
 from daq.sheets import Sample, Sheet

@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, ConfigDict, Field
 
-from daq.documents import Form, read_toml, validate
 from daq.errors import InputError
+from daq.parsing.documents import Form, read_toml, validate
 from daq.us_units import Units
 
 

@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from daq.errors import InputError, suggestion
+from daq.exchange.progress import Progress, listener
 from daq.exchange.reader.across import blocks_across, runs_across
 from daq.exchange.reader.blocks import Block, find_blocks
 from daq.exchange.reader.captions import Caption, caption_of
@@ -26,7 +27,6 @@ from daq.exchange.reader.numbers import EITHER, number_of
 from daq.exchange.reader.sifting import sift, spoilt_warning
 from daq.exchange.reader.stages import Piece, pieces_of
 from daq.exchange.reader.workbooks import workbook_grids
-from daq.progress import Progress, listener
 
 __all__ = ["IncrementTable", "Layout", "read_increments"]
 

@@ -9,8 +9,8 @@ from typing import Any
 
 from pydantic import Field
 
-from daq.documents import Form, read_toml, validate
 from daq.errors import InputError
+from daq.parsing.documents import Form, read_toml, validate
 from drivers.settings import Settings, parameters
 
 MARGIN = 0.005  # of the range, so that noise at an end point is not outside it

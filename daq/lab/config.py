@@ -8,11 +8,11 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from daq.documents import Form, read_toml, validate
 from daq.errors import InputError, suggestion
 from daq.lab.calibration import Calibration, read_calibrations
 from daq.lab.instruments import check_sharing, read_instrument
-from daq.quantities import OffsetMm, TemperatureC
+from daq.parsing.documents import Form, read_toml, validate
+from daq.parsing.quantities import OffsetMm, TemperatureC
 from drivers.readings import Reading
 from drivers.settings import Settings
 from drivers.units import SIGNALS

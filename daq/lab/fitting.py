@@ -9,7 +9,7 @@ from itertools import pairwise
 from daq.errors import InputError
 from daq.lab.calibration import Calibration, read_calibrations, signal_of
 from daq.lab.config import Lab
-from daq.quantities import LENGTH, MASS, TEMPERATURE, dimension_of, parse_quantity
+from daq.parsing.quantities import LENGTH, MASS, TEMPERATURE, dimension_of, parse_quantity
 from drivers.rack import Instrument
 from drivers.readings import Fault, InstrumentError
 

@@ -13,8 +13,8 @@ from daq.limits import ORDERED
 from daq.methods import _checks as checks
 from daq.methods._forms import BenchSheet, SignedPercent, SoilDensityGCm3, SpecificGravity
 from daq.methods._moisture import Moisture
+from daq.parsing.quantities import Percent
 from daq.procedure import Step, drying, named, typed
-from daq.quantities import Percent
 from daq.result import Check, Column, Result, Value
 
 MAXIMUM = Column("maximum_dry_density_g_cm3", "Maximum dry density", "g/cm³", decimals=3)

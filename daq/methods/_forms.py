@@ -8,9 +8,9 @@ from typing import Annotated, Any, Self, TypeVar
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, model_validator
 
 from calc.water import GRAVITY_M_S2
-from daq.documents import Form
 from daq.errors import InputError
-from daq.quantities import (
+from daq.parsing.documents import Form
+from daq.parsing.quantities import (
     DENSITY,
     LENGTH,
     PERCENT,

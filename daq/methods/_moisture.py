@@ -6,10 +6,10 @@ from typing import Annotated
 from pydantic import BeforeValidator, Field
 
 from calc.water_content import water_content_pct
-from daq.documents import validate
 from daq.errors import InputError
 from daq.methods._forms import BenchForm, Row
-from daq.quantities import PERCENT, MassG, TareG, parse_quantity
+from daq.parsing.documents import validate
+from daq.parsing.quantities import PERCENT, MassG, TareG, parse_quantity
 
 
 def _figure_or_weighings(given: object) -> float:

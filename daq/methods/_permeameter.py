@@ -17,8 +17,8 @@ from daq.methods._forms import (
     WaterTemperatureC,
     given,
 )
+from daq.parsing.quantities import AreaCm2, MassG, TimeS
 from daq.procedure import typed
-from daq.quantities import AreaCm2, MassG, TimeS
 from daq.result import Cell, Check, Column, Plot, Result, Value
 
 K = Column("k_m_s", "k", "m/s")

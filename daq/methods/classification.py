@@ -10,7 +10,7 @@ from daq.errors import InputError
 from daq.methods import _checks as checks
 from daq.methods import _plasticity as chart
 from daq.methods._forms import NUMBER, BenchSheet, Share, says_non_plastic
-from daq.quantities import LengthMm, Percent
+from daq.parsing.quantities import LengthMm, Percent
 from daq.result import Column, Result, Value
 from daq.sheets import Evidence, Link, Method, NotReady
 

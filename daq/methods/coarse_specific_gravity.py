@@ -10,8 +10,8 @@ from calc.water import density_g_cm3
 from daq.methods import _checks as checks
 from daq.methods._forms import NOT_EMPTY, BenchSheet, Row, WaterTemperatureC
 from daq.methods.specific_gravity import REFERENCE
+from daq.parsing.quantities import MassG
 from daq.procedure import Procedure, Step, typed
-from daq.quantities import MassG
 from daq.result import Cell, Column, Result, Value
 from daq.sheets import Evidence, Method
 

@@ -31,8 +31,8 @@ from daq.methods._forms import (
     given,
 )
 from daq.methods._moisture import MoistRow
+from daq.parsing.quantities import MassG, TareG, VolumeCm3
 from daq.procedure import Procedure, Step, drying, named, typed
-from daq.quantities import MassG, TareG, VolumeCm3
 from daq.result import Axis, Cell, Check, Column, Plot, Result, Trace, Value
 from daq.sheets import Evidence, Method
 

@@ -17,9 +17,9 @@ from daq.methods._permeameter import (
     PermeameterTrial,
     permeability_result,
 )
+from daq.parsing.quantities import LengthMm, MassG, VolumeCm3
 from daq.plan import Plan
 from daq.procedure import Procedure, Step, typed
-from daq.quantities import LengthMm, MassG, VolumeCm3
 from daq.recording import Recording
 from daq.result import Axis, Column, Plot, Result, Trace, Value
 from daq.sheets import Evidence, Method, Outlook

@@ -8,8 +8,8 @@ from daq.errors import InputError
 from daq.methods import _checks as checks
 from daq.methods._density import SPECIFICATION_TEMPLATE, DensitySheet, closing_steps, density_result
 from daq.methods._forms import MeasuredMm, given
+from daq.parsing.quantities import MassG, TareG, VolumeCm3
 from daq.procedure import Procedure, Step, named, typed
-from daq.quantities import MassG, TareG, VolumeCm3
 from daq.result import Column, Result
 from daq.sheets import Evidence, Method
 

@@ -18,9 +18,9 @@ from daq.methods._permeameter import (
     PermeameterTrial,
     permeability_result,
 )
+from daq.parsing.quantities import AreaCm2, LengthMm, OffsetMm, VolumeCm3
 from daq.plan import Plan
 from daq.procedure import Procedure, typed
-from daq.quantities import AreaCm2, LengthMm, OffsetMm, VolumeCm3
 from daq.recording import Recording, Series
 from daq.result import Axis, Column, Plot, Result, Trace
 from daq.sheets import Evidence, Method, Outlook

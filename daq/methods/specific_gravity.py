@@ -17,8 +17,8 @@ from daq.errors import InputError
 from daq.methods import _checks as checks
 from daq.methods._forms import NOT_EMPTY, BenchForm, BenchSheet, Row, WaterTemperatureC, given
 from daq.methods._moisture import WaterContentPct
+from daq.parsing.quantities import MassG, TareG
 from daq.procedure import Procedure, Step, named, typed
-from daq.quantities import MassG, TareG
 from daq.result import Axis, Cell, Check, Column, Plot, Result, Trace, Value
 from daq.sheets import Evidence, Method
 

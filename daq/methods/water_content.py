@@ -9,8 +9,8 @@ from daq.limits import Limits
 from daq.methods import _checks as checks
 from daq.methods._forms import NOT_EMPTY, BenchSheet
 from daq.methods._moisture import MoistRow
+from daq.parsing.quantities import TemperatureC
 from daq.procedure import Procedure, drying
-from daq.quantities import TemperatureC
 from daq.result import Cell, Check, Column, Result, Value
 from daq.sheets import Evidence, Method
 

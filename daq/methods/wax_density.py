@@ -8,8 +8,8 @@ from daq.errors import InputError
 from daq.methods import _checks as checks
 from daq.methods._density import DensitySheet, closing_steps, density_result
 from daq.methods._forms import WaterTemperatureC, given
+from daq.parsing.quantities import DensityGCm3, MassG, VolumeCm3
 from daq.procedure import Procedure, Step, typed
-from daq.quantities import DensityGCm3, MassG, VolumeCm3
 from daq.result import Column, Result, Value
 from daq.sheets import Evidence, Method
 

@@ -8,7 +8,7 @@ from datetime import date
 
 from daq.analysis import amended
 from daq.errors import InputError
-from daq.quantities import unaccented
+from daq.parsing.quantities import unaccented
 from daq.recording import Run
 from daq.store.archive import Archive
 

@@ -10,7 +10,7 @@ from datetime import datetime
 
 import pytest
 
-from daq.control import Control
+from daq.operating.control import Control
 from simulators.bench import Bench
 from simulators.consolidometer import Clay
 from simulators.laboratory import Laboratory

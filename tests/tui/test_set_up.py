@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 
 from daq.analysis import parse_sheet
-from daq.documents import read_toml
 from daq.methods import method_names
+from daq.parsing.documents import read_toml
 from daq.store.changes.runs import Load
 from drivers.adapters import Adapter
 from simulators.bench import Bench

@@ -39,8 +39,8 @@ def command(
     """Register a container, flask, mould or sieve with its tare; with no name, list them."""
     from daq.capture.balance import find_balance, mass_text, stable_mass
     from daq.capture.equipment import kind_named, look_up, register, registered
-    from daq.control import Control
     from daq.lab.config import read_lab
+    from daq.operating.control import Control
     from daq.store.archive import Archive
     from tui.render import grid, show
 

@@ -84,7 +84,7 @@ def _ask_for_references(runs: list[str], database: Path) -> None:
 
 
 def _answer(key: str, label: str, example: str) -> str:
-    from daq.quantities import LENGTH, parse_quantity
+    from daq.parsing.quantities import LENGTH, parse_quantity
 
     question = f"  {label}, such as {example}"
     if key in ("sample.reference", "sample.type"):

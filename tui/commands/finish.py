@@ -14,6 +14,6 @@ PANEL = RECORD
 
 def command(run: RunArgument, lab: LabOption = DEFAULT_LAB, db: DbOption = None) -> None:
     """End a run and free its station."""
-    from daq.control import Control
+    from daq.operating.control import Control
 
     print(Control(lab, database_path(lab, db)).finish(run))

@@ -10,16 +10,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from daq import quantities
 from daq.errors import InputError
+from daq.parsing import quantities
 from daq.us_units import Units, in_units
 from tui.commands._options import RESULTS, JsonOption, print_json
 from tui.commands._progress import progress_line
 from tui.commands._results import PlotOption, UnitsOption
 
 if TYPE_CHECKING:
+    from daq.exchange.file_fits import Specimen
     from daq.exchange.tables import Layout
-    from daq.file_fits import Specimen
     from daq.result import Result
 
 PANEL = RESULTS
@@ -77,7 +77,7 @@ def command(
     option to add, and the other files are still fitted.
     """
     layout = _layout(dict(locals()))
-    from daq.file_fits import Specimen
+    from daq.exchange.file_fits import Specimen
 
     specimen = Specimen(
         _quantity("height", height, quantities.LENGTH),
@@ -112,7 +112,7 @@ def _fit_each(
     files: Sequence[Path], specimen: Specimen, layout: Layout, units: Units, as_json: bool
 ) -> Iterator[list[Result]]:
     """Prints each file's outcome as it comes. A file that is refused has no results."""
-    from daq.file_fits import file_json, fit_file
+    from daq.exchange.file_fits import file_json, fit_file
     from tui.render import result_text, show
 
     for path in files:
@@ -148,8 +148,8 @@ def _quantity(name: str, text: Text, dimension: quantities.Dimension) -> float |
 
 def _layout(options: Mapping[str, Any]) -> Layout:
     """From the options that have the names of its keys."""
-    from daq.documents import validate
     from daq.exchange.tables import Layout
+    from daq.parsing.documents import validate
 
     keys = (field.alias or name for name, field in Layout.model_fields.items())
     given = {key: options[key] for key in keys if options[key] is not None}

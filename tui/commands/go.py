@@ -33,8 +33,8 @@ def command(
     """Give time zero to a timed test that has no load, such as a hydrometer test."""
     clock = SystemClock()
     asked_s = clock.monotonic_s()  # before the imports, which take a moment
-    from daq.control import Control
-    from daq.quantities import TIME, parse_quantity
+    from daq.operating.control import Control
+    from daq.parsing.quantities import TIME, parse_quantity
 
     if ago is not None and (after is not None or countdown):
         raise InputError("Time zero cannot be both past and to come. Give --ago alone.")
@@ -50,7 +50,7 @@ def command(
         print(control.go(run, offset_s, asked_s))
     else:
         from daq.methods.hydrometer.prompts import shaking_s
-        from daq.rounds import Rounds
+        from daq.operating.rounds import Rounds
         from tui.guide import count_down
 
         if run not in Rounds(control, [run]).unbegun():

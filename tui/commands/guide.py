@@ -16,8 +16,8 @@ def command(
     db: DbOption = None,
 ) -> None:
     """Be led through hydrometer readings: countdowns, a bell, and staggered starts."""
-    from daq.control import Control
-    from daq.rounds import Rounds
+    from daq.operating.control import Control
+    from daq.operating.rounds import Rounds
     from tui.guide import lead
 
     control = Control(lab, database_path(lab, db))

@@ -36,10 +36,10 @@ def floating(
 def _calibrate(table: str, role: str, station: str, sheet: Path | None, lab: Path) -> None:
     import tomli_w
 
-    from daq.documents import read_toml
     from daq.lab.config import read_lab
     from daq.methods.hydrometer.calibration import Calibrator, at_rest
-    from daq.toml_text import toml_text
+    from daq.parsing.documents import read_toml
+    from daq.parsing.toml_text import toml_text
 
     wired = read_lab(lab).station(station)
     if role not in wired:

@@ -28,7 +28,7 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Store a filled-in sheet, and the files that it names, as a run."""
-    from daq.importing import import_sheet
+    from daq.exchange.importing import import_sheet
     from tui.render import show
 
     status = 0

@@ -40,9 +40,9 @@ def key(
 ) -> None:
     """Store a value that you read yourself: a hydrometer's stem, a dial gauge or a standpipe."""
     asked_s = SystemClock().monotonic_s()  # before the imports, which take a moment
-    from daq.control import Control
-    from daq.key_in import key_in
-    from daq.quantities import TIME, parse_quantity
+    from daq.operating.control import Control
+    from daq.operating.key_in import key_in
+    from daq.parsing.quantities import TIME, parse_quantity
 
     for word in (run, *value):
         if word.startswith("--"):

@@ -40,8 +40,8 @@ def command(
     """
     clock = SystemClock()
     asked_s, utc_s = clock.monotonic_s(), clock.utc_s()  # before the imports, which take a moment
-    from daq.control import Control
-    from daq.moments import seconds_ago
+    from daq.operating.control import Control
+    from daq.parsing.moments import seconds_ago
 
     if now + (at is not None) + (ago is not None) > 1:
         raise InputError("Give only one of --now, --at and --ago.")

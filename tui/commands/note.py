@@ -23,7 +23,7 @@ def command(
     db: DbOption = None,
 ) -> None:
     """Add an operator's note to a run's events."""
-    from daq.control import Control
+    from daq.operating.control import Control
     from daq.store.changes.annotations import Note, current_user
 
     control = Control(lab, database_path(lab, db))

@@ -31,7 +31,7 @@ _SIGNED = {"ignore_unknown_options": True}  # so that -5s is a time
 
 
 def _seconds(text: str) -> float:
-    from daq.quantities import TIME, parse_quantity
+    from daq.parsing.quantities import TIME, parse_quantity
 
     return 0.0 if text.strip() == "0" else parse_quantity(text, TIME)
 
@@ -39,8 +39,8 @@ def _seconds(text: str) -> float:
 def _decide(
     lab: Path, db: Path | None, run: str, kind: str, values: dict[str, Any], why: str, who: str
 ) -> None:
-    from daq.control import Control
     from daq.methods.consolidation.review import decide, review_stage
+    from daq.operating.control import Control
     from daq.store.archive import Archive
     from tui.render import show
 
@@ -120,7 +120,7 @@ def pick(
     db: DbOption = None,
 ) -> None:
     """Put your own t90, t50, d0 or d100 in place of the automatic one."""
-    from daq.quantities import LENGTH, parse_quantity
+    from daq.parsing.quantities import LENGTH, parse_quantity
 
     point = point.lower()
     values: dict[str, Any] = {

@@ -37,7 +37,7 @@ def command(
     from dataclasses import replace
 
     from daq.analysis import amended, analyze_recording, with_sheets_kept
-    from daq.control import Control
+    from daq.operating.control import Control
     from daq.recording import Amendment, Recording
     from daq.store.archive import Archive
     from tui.render import show

@@ -34,8 +34,8 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Plan the starts of several cylinders, so that no two readings collide."""
-    from daq.control import Control
-    from daq.rounds import Rounds
+    from daq.operating.control import Control
+    from daq.operating.rounds import Rounds
 
     control = Control(lab, database_path(lab, db))
     if len(runs) == 1 and runs[0].isdecimal() and not go:

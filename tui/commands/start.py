@@ -25,7 +25,7 @@ def command(
     db: DbOption = None,
 ) -> None:
     """Open a run from its sheet, and start a recorder if none is running."""
-    from daq.control import Control
-    from daq.documents import read_toml
+    from daq.operating.control import Control
+    from daq.parsing.documents import read_toml
 
     print(Control(lab, database_path(lab, db)).start(read_toml(sheet), str(sheet), keyed))

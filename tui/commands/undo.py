@@ -29,8 +29,8 @@ def command(
     db: DbOption = None,
 ) -> None:
     """Take back an override or a corrected value. Both stay on the record."""
-    from daq.control import Control
     from daq.methods.consolidation.decisions import describe
+    from daq.operating.control import Control
     from daq.store.archive import Archive
     from daq.store.changes.annotations import Undo, current_user
     from tui.render import show

@@ -20,8 +20,8 @@ def command(
 ) -> None:
     """Be guided through a bench test's weighings, or carry on after the oven."""
     from daq.capture.session import Capture, open_capture
-    from daq.control import Control
-    from daq.documents import read_toml
+    from daq.operating.control import Control
+    from daq.parsing.documents import read_toml
     from daq.store.archive import Archive
     from tui.weighing_dialogue import Dialogue
 

@@ -7,7 +7,7 @@ from typing import ClassVar
 
 from textual.binding import Binding, BindingType
 
-from daq.control import Control
+from daq.operating.control import Control
 from daq.recorder.launch import ensure_recorder
 from daq.store.status import RunStatus
 from tui.render import plain

@@ -9,7 +9,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.widgets import Input
 
-from daq.importing import import_sheet
+from daq.exchange.importing import import_sheet
 from daq.store.archive import Archive
 from daq.store.search import Found, search_runs
 from tui.screens.compare import compare

@@ -4,10 +4,10 @@ import contextlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from daq.control import Control
 from daq.errors import InputError
 from daq.lab.config import read_lab
 from daq.methods.hydrometer.prompts import Prompt, prompt
+from daq.operating.control import Control
 from daq.sheets import Sheet
 from daq.store.archive import Archive
 from daq.store.status import Alarm, RunStatus, Status, read_status

@@ -6,8 +6,8 @@ from typing import Any
 
 from textual.content import Content
 
-from daq.control import Control
 from daq.methods.hydrometer.prompts import Prompt
+from daq.operating.control import Control
 from tui.screens.laboratory import Laboratory, Lookout
 from tui.screens.picture import Picture
 from tui.screens.shell import Frame, Shell

@@ -8,13 +8,13 @@ from textual.widgets import Input
 
 from calc.stagger import Cylinder, plan_starts
 from daq.clock import duration_text
-from daq.control import Control
 from daq.errors import InputError
-from daq.key_in import key_in
 from daq.methods.hydrometer.keying import BLANK_ROLE, KEYED_ROLE, keyed_value
 from daq.methods.hydrometer.prompts import shaking_s
-from daq.moments import seconds_ago
-from daq.quantities import TIME, parse_quantity
+from daq.operating.control import Control
+from daq.operating.key_in import key_in
+from daq.parsing.moments import seconds_ago
+from daq.parsing.quantities import TIME, parse_quantity
 from daq.store.archive import Archive
 from daq.store.changes.annotations import Note, current_user
 from daq.store.status import RunStatus

@@ -8,12 +8,12 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from daq.decoding import encoding_named, encoding_of
 from daq.errors import InputError
+from daq.exchange.progress import Progress
 from daq.exchange.reader.cells import Row, is_value
 from daq.exchange.reader.layout import DELIMITERS, Layout
 from daq.exchange.reader.spaced import split_spaced
-from daq.progress import Progress
+from daq.parsing.decoding import encoding_named, encoding_of
 
 LARGEST_BYTES = 200_000_000
 MOST_ROWS = 10_000_000

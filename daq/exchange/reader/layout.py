@@ -4,11 +4,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field
 
-from daq.decoding import encoding_named
-from daq.documents import Form
 from daq.errors import InputError
 from daq.exchange.reader.units import unit_named
-from daq.quantities import ElapsedS, LengthMm
+from daq.parsing.decoding import encoding_named
+from daq.parsing.documents import Form
+from daq.parsing.quantities import ElapsedS, LengthMm
 
 DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 

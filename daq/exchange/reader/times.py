@@ -26,7 +26,7 @@ from daq.exchange.reader.dates import ORDER_NAMES, days_of, stated_order
 from daq.exchange.reader.layout import Layout, option
 from daq.exchange.reader.numbers import decimal_mark, numbers_beside_units, numbers_of, typed_units
 from daq.exchange.reader.units import Unit, folded, unit_named
-from daq.quantities import TIME, parse_quantity
+from daq.parsing.quantities import TIME, parse_quantity
 
 DAY_MIN = 1440.0
 FIRST_READING_MIN = 2.0  # a schedule with no reading at time zero has one by now

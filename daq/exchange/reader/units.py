@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
 
-from daq.quantities import LENGTH, STRESS, TIME, unaccented, unit_size
+from daq.parsing.quantities import LENGTH, STRESS, TIME, unaccented, unit_size
 
 LARGEST_DIVISION_MM = 0.1  # "(10 mm)" in a heading is a gauge's range
 

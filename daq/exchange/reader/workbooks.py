@@ -9,10 +9,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from daq.errors import InputError, suggestion
+from daq.exchange.progress import Progress
 from daq.exchange.reader.cells import Row
 from daq.exchange.reader.grids import MOST_ROWS, Grid, too_many_rows
 from daq.exchange.reader.layout import Layout
-from daq.progress import Progress
 
 LARGEST_UNPACKED_BYTES = 500_000_000
 MOST_CELLS = 50_000_000  # the empty ones to the left of a filled one count too

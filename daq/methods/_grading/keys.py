@@ -7,10 +7,10 @@ from pydantic import AliasChoices, BeforeValidator, Field, model_validator
 
 from calc.sieve import INCH_MM, NUMBERED_MM
 from calc.uscs import Plasticity
-from daq.documents import Form
 from daq.errors import InputError
 from daq.methods._forms import says_non_plastic
-from daq.quantities import LENGTH, MassG, Percent, TareG, parse_quantity, plain_fractions
+from daq.parsing.documents import Form
+from daq.parsing.quantities import LENGTH, MassG, Percent, TareG, parse_quantity, plain_fractions
 from daq.sheets import Link
 
 _NUMBERED = re.compile(r"(?:no\.?|nr\.?|n[°º]|#|number)\s*(\d+(?:\.5)?)|(\d+)\s*mesh", re.I)

@@ -5,10 +5,10 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from daq.documents import Form
 from daq.errors import InputError
 from daq.methods._grading.keys import OpeningMm, Share, Weighed, key
-from daq.quantities import MassG, TareG
+from daq.parsing.documents import Form
+from daq.parsing.quantities import MassG, TareG
 
 
 def net_g(gross_g: float | None, tare_g: float | None, keys: tuple[str, str]) -> float | None:

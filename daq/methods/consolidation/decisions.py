@@ -8,9 +8,9 @@ from pydantic import Field, model_validator
 
 from calc.consolidation.construction import Choices
 from calc.consolidation.screening import minutes
-from daq.documents import Form, dotted_key_text, validate
 from daq.errors import InputError
 from daq.links import without_copies
+from daq.parsing.documents import Form, dotted_key_text, validate
 from daq.recording import Amendment
 
 _PARTS = {

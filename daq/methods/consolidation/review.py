@@ -10,7 +10,6 @@ from calc.consolidation.construction import EMPTY_WINDOW, STRAY_LEVELS
 from calc.consolidation.screening import minutes
 from calc.consolidation.terzaghi import Array
 from daq.analysis import sheet_of
-from daq.control import Control
 from daq.errors import InputError
 from daq.methods.consolidation import decisions
 from daq.methods.consolidation.analysis import work_out
@@ -18,6 +17,7 @@ from daq.methods.consolidation.ledger import Entry
 from daq.methods.consolidation.sheet import ConsolidationSheet
 from daq.methods.consolidation.single import increment_values
 from daq.methods.consolidation.time_plots import shown_indices
+from daq.operating.control import Control
 from daq.recording import Amendment, Recording
 from daq.result import Result
 from daq.sheets import Evidence

@@ -7,11 +7,10 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AliasChoices, BeforeValidator, Field, model_validator
 
 from calc.consolidation.apparatus import hanger_stress_kpa
-from daq.documents import Form
 from daq.errors import InputError
 from daq.exchange.tables import Layout
-from daq.plan import Plan
-from daq.quantities import (
+from daq.parsing.documents import Form
+from daq.parsing.quantities import (
     LENGTH,
     MASS,
     STRESS,
@@ -28,6 +27,7 @@ from daq.quantities import (
     dimension_of,
     parse_quantity,
 )
+from daq.plan import Plan
 from daq.sheets import Sheet, schedule_of
 
 

@@ -7,10 +7,10 @@ from typing import Annotated, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from daq.clock import duration_text
-from daq.documents import Form
 from daq.errors import InputError
 from daq.methods._grading.keys import key
-from daq.quantities import (
+from daq.parsing.documents import Form
+from daq.parsing.quantities import (
     MASS,
     LengthMm,
     OffsetMm,

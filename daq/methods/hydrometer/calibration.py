@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from calc.hydrometer import sinker_excess_g_cm3, sinker_volume_cm3
-from daq.documents import validate
 from daq.errors import InputError, SoildaqError
 from daq.lab.config import Wiring
 from daq.methods.hydrometer.apparatus import Float, FloatPoint, Sinker
-from daq.quantities import LENGTH, TEMPERATURE, Dimension, parse_quantity
+from daq.parsing.documents import validate
+from daq.parsing.quantities import LENGTH, TEMPERATURE, Dimension, parse_quantity
 from drivers.rack import Rack
 from drivers.readings import Fault, InstrumentError
 

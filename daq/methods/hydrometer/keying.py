@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from daq.errors import InputError, suggestion
 from daq.methods.hydrometer.apparatus import stem_number
 from daq.methods.hydrometer.sheet import BLANK_ROLE, KEYED_ROLE, HydrometerSheet
-from daq.quantities import LENGTH, MASS, TEMPERATURE, parse_quantity
+from daq.parsing.quantities import LENGTH, MASS, TEMPERATURE, parse_quantity
 from daq.sheets import Sheet
 
 __all__ = ["BLANK_ROLE", "KEYED_ROLE", "Keyed", "keyed_value"]

@@ -22,8 +22,7 @@ from daq.methods.hydrometer.apparatus import (
     WaterC,
     in_order_of_time,
 )
-from daq.plan import Plan
-from daq.quantities import (
+from daq.parsing.quantities import (
     VISCOSITY,
     AreaCm2,
     DensityGCm3,
@@ -33,6 +32,7 @@ from daq.quantities import (
     VolumeCm3,
     reads,
 )
+from daq.plan import Plan
 from daq.sheets import Link, Sheet, schedule_of
 
 KEYED_ROLE = "hydrometer"  # no instrument has this role, so a person keys it in

@@ -8,9 +8,9 @@ from daq.capture import balance
 from daq.capture.equipment import register
 from daq.capture.oven import oven_list
 from daq.capture.session import Capture, is_guided, open_capture
-from daq.control import Control
 from daq.errors import InputError, SoildaqError
 from daq.methods import method_named, method_names
+from daq.operating.control import Control
 from daq.store.archive import Archive
 
 HOUR_S = 3600

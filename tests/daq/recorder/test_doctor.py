@@ -115,7 +115,7 @@ def test_ack_quietens_status_and_leaves_the_alarm_in_sight(rig, soildaq):
 
 
 def test_a_late_time_zero_is_entered_from_the_command_line(rig, soildaq, monkeypatch):
-    monkeypatch.setattr("daq.control.ensure_recorder", lambda *_: False)
+    monkeypatch.setattr("daq.operating.control.ensure_recorder", lambda *_: False)
     (rig.lab.parent / "s.toml").write_text('method = "consolidation"\nid = "R"\nheight = "20 mm"')
     assert "--keyed" in soildaq("start", "s.toml").err
     assert soildaq("start", "s.toml", "--keyed").status == 0

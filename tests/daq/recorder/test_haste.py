@@ -2,7 +2,7 @@
 
 import pytest
 
-from daq.control import Control
+from daq.operating.control import Control
 from daq.recorder import confirming
 from daq.store import release
 from daq.store.archive import Archive
@@ -63,11 +63,13 @@ def test_load_and_finish_await_the_verdict_and_say_what_they_drop(rig, night, mo
     assert "200 kPa in place of 100 kPa" in replaced
     assert "the gauge never moved" in finished
     waits = []
-    monkeypatch.setattr("daq.control.await_verdict", lambda _, run: waits.append(run.name))
-    monkeypatch.setattr("daq.control.await_release", lambda *_: waits.append("ports"))
-    monkeypatch.setattr("daq.control.recorder_running", lambda _: True)
-    monkeypatch.setattr("daq.control.ensure_recorder", lambda *_: False)
-    monkeypatch.setattr("daq.control.READING_PATIENCE_S", 0)
+    monkeypatch.setattr(
+        "daq.operating.control.await_verdict", lambda _, run: waits.append(run.name)
+    )
+    monkeypatch.setattr("daq.operating.control.await_release", lambda *_: waits.append("ports"))
+    monkeypatch.setattr("daq.operating.control.recorder_running", lambda _: True)
+    monkeypatch.setattr("daq.operating.control.ensure_recorder", lambda *_: False)
+    monkeypatch.setattr("daq.operating.control.READING_PATIENCE_S", 0)
     control = Control(rig.lab, rig.database)
     control.load("S", "100 kPa")
     assert waits == []

@@ -11,7 +11,7 @@ from concurrent.futures import Future
 import pytest
 from textual import events, keys
 
-from daq.control import Control
+from daq.operating.control import Control
 from daq.stepped_clock import SteppedClock
 from daq.store.changes.runs import Finish, Load
 from simulators.bench import Bench

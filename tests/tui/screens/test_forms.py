@@ -5,8 +5,8 @@ import tomllib
 import pytest
 
 from daq.analysis import with_values
-from daq.control import Control
 from daq.methods import method_named, method_names
+from daq.operating.control import Control
 from tui.screens.forms.draft import NEEDED, Draft
 
 

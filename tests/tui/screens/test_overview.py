@@ -4,7 +4,7 @@ import asyncio
 
 import pytest
 
-from daq.control import Control
+from daq.operating.control import Control
 from daq.plan import Plan
 from daq.store.changes.runs import StartRun
 from simulators.consolidometer import Clay

@@ -2,7 +2,7 @@
 
 import pytest
 
-from daq.importing import import_sheet
+from daq.exchange.importing import import_sheet
 from tui.screens.app import ReplayApp
 
 

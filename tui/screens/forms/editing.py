@@ -5,7 +5,7 @@ from functools import partial
 
 from daq.analysis import amended
 from daq.methods import method_named
-from daq.quantities import MASS
+from daq.parsing.quantities import MASS
 from daq.sheets import Sheet
 from daq.store.archive import Archive
 from tui.screens.dialogs import Ask, Question

@@ -12,7 +12,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import AliasChoices, BaseModel
 from pydantic.fields import FieldInfo
 
-from daq.quantities import Dimension
+from daq.parsing.quantities import Dimension
 from daq.sheets import Link
 
 _LINK = re.compile(r"(?:run|from)\s+(\S.*)", re.IGNORECASE)

@@ -9,10 +9,10 @@ from typing import Any
 
 from daq.analysis import parse_sheet
 from daq.capture.session import open_capture
-from daq.control import Control
 from daq.errors import InputError
-from daq.importing import import_values
+from daq.exchange.importing import import_values
 from daq.methods import method_named, method_names
+from daq.operating.control import Control
 from daq.sheets import AnyMethod
 from tui.screens.dialogs import Pick
 from tui.screens.forms.draft import Draft

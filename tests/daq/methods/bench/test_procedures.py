@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from daq.capture.session import open_capture
-from daq.control import Control
+from daq.operating.control import Control
 
 TIN = {"container": "10 g", "wet": "34 g", "dry": "30 g"}  # 20%
 FLASK = {"flask_water_soil": "534 g", "temperature": "20 degC", "flask_water": "500 g"}

@@ -9,11 +9,11 @@ from pytest import approx
 
 from daq.analysis import parse_sheet
 from daq.clock import SystemClock
-from daq.control import Control
 from daq.errors import InputError
 from daq.methods.hydrometer.keying import keyed_value
 from daq.methods.hydrometer.prompts import prompt
-from daq.rounds import Rounds
+from daq.operating.control import Control
+from daq.operating.rounds import Rounds
 from daq.stepped_clock import SteppedClock
 from daq.store.archive import Archive
 from daq.store.changes.runs import Load, StartRun
@@ -25,7 +25,7 @@ KEYS |= {"specific_gravity": 2.65, "temperature": "20 degC", "blank": 5}
 @pytest.fixture
 def desk(tmp_path, monkeypatch):
     """Opens runs with no recorder, which keyed values do not need."""
-    monkeypatch.setattr("daq.control.ensure_recorder", lambda *_: False)
+    monkeypatch.setattr("daq.operating.control.ensure_recorder", lambda *_: False)
 
     def open_runs(clock, *names, keys=KEYS, age_s=0):
         control = Control(tmp_path / "lab.toml", tmp_path / "soildaq.db", clock)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from daq import importing
+from daq.exchange import importing
 from daq.store.changes.runs import Load
 from simulators.consolidometer import Clay
 from tests.daq.methods.templates import filled_template
@@ -161,7 +161,7 @@ def test_an_old_test_is_found_by_the_date_on_its_sheet(soildaq):
 
 def test_the_manuals_python_example_runs_on_an_imported_run(soildaq, sheet, capsys):
     soildaq("import", sheet)
-    page = (Path(__file__).parents[2] / "docs" / "python.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs" / "python.md").read_text(encoding="utf-8")
     exec(page.split("```python")[1].split("```")[0], {})
     first, second, third, _ = capsys.readouterr().out.splitlines()
     assert first.endswith(" 1.0 mm")

@@ -1,7 +1,7 @@
 import pytest
 
-from daq import quantities as q
 from daq.errors import InputError
+from daq.parsing import quantities as q
 
 
 @pytest.mark.parametrize(

@@ -12,10 +12,10 @@ import numpy as np
 
 from daq.analysis import analyze_values, for_storage, parse_sheet
 from daq.clock import Clock
-from daq.documents import read_toml
+from daq.exchange.progress import Progress
 from daq.methods.consolidation.sheet import ConsolidationSheet
 from daq.methods.consolidation.sources import StoredStage, stored_form
-from daq.progress import Progress
+from daq.parsing.documents import read_toml
 from daq.store.archive import Archive
 from daq.store.changes.annotations import current_user
 from daq.store.changes.imports import ImportReadings, ImportRun, is_stored

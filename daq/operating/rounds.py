@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from calc.stagger import Cylinder, plan_starts
-from daq.control import Control
 from daq.errors import InputError, suggestion
-from daq.key_in import key_in
 from daq.methods.hydrometer.prompts import LOWERING_S, Prompt, prompt, shaking_s
 from daq.methods.hydrometer.sheet import BLANK_ROLE, KEYED_ROLE
+from daq.operating.control import Control
+from daq.operating.key_in import key_in
 from daq.store.archive import Archive
 from daq.store.status import RunStatus, read_status
 

@@ -16,8 +16,8 @@ from daq.clock import Clock, SystemClock
 from daq.errors import InputError
 from daq.lab.config import ROLE_UNITS, read_lab
 from daq.lab.tables import check_tables
+from daq.operating.probing import held_ports, probe
 from daq.plan import Plan
-from daq.probing import held_ports, probe
 from daq.recorder.confirming import await_verdict
 from daq.recorder.launch import ensure_recorder
 from daq.recording import Run

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from daq.decoding import encoding_named, encoding_of
 from daq.errors import InputError
+from daq.parsing.decoding import encoding_named, encoding_of
 
 LARGEST_BYTES = 20_000_000
 

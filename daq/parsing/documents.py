@@ -13,7 +13,7 @@ from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from daq.errors import InputError, suggestion
-from daq.toml_text import line_of, parse_toml, squeezed, toml_text
+from daq.parsing.toml_text import line_of, parse_toml, squeezed, toml_text
 
 _DECIMAL_COMMA = re.compile(r"\s*[+-]?(?![1-9]\d{0,2},\d{3}\s*$)\d+,\d+\s*")
 

@@ -4,9 +4,9 @@ import pytest
 from pydantic import Field
 
 from daq.analysis import with_values
-from daq.documents import Form, read_toml, validate
 from daq.errors import InputError
-from daq.quantities import LengthMm, MassG
+from daq.parsing.documents import Form, read_toml, validate
+from daq.parsing.quantities import LengthMm, MassG
 
 
 class Trial(Form):

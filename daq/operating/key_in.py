@@ -1,8 +1,8 @@
 """Stores what a person has read and typed, at the time when it was read."""
 
-from daq.control import Control
 from daq.errors import InputError
 from daq.methods.hydrometer.keying import keyed_value
+from daq.operating.control import Control
 from daq.store.archive import Archive
 from daq.store.changes.annotations import current_user
 from daq.store.changes.runs import KeyReading

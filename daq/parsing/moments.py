@@ -4,7 +4,7 @@ import re
 from datetime import date, datetime, time, timedelta
 
 from daq.errors import InputError
-from daq.quantities import TIME, parse_quantity
+from daq.parsing.quantities import TIME, parse_quantity
 
 _CLOCK = re.compile(r"(\d{1,2})[:.](\d\d)(?::(\d\d(?:\.\d+)?))?\s*([ap]m)?", re.IGNORECASE)
 _PART = re.compile(r"[\d.,]+\s*[a-zA-Z]+\s*")

@@ -1,0 +1,1 @@
+"""Reads what people write: encodings, TOML, forms, quantities and times."""
