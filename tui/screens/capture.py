@@ -207,17 +207,19 @@ class CaptureScreen(LiveFrame):
         if (entry := self.entry) is None:
             return Content()
         if entry.weighed and state.balance:
-            todo = f"Put it on {state.balance} and press Enter, or type the mass."
+            next_step = f"Put it on {state.balance} and press Enter, or type the mass."
         else:
-            todo = "Type it and press Enter." + " Enter alone skips it." * entry.optional
+            next_step = "Type it and press Enter." + " Enter alone skips it." * entry.optional
         if state.next is None:
             drying = any(each.state != "done" for each in state.entries)
-            todo = (
+            next_step = (
                 "Nothing is due. Leave with Esc; the test waits."
                 if drying
                 else "All is entered. Press F8 to finish."
             )
-        doing = line(self._weighing, "  Esc cancels.") if self._weighing else line((todo, "key"))
+        doing = (
+            line(self._weighing, "  Esc cancels.") if self._weighing else line((next_step, "key"))
+        )
         return lines(dotted([(entry.label, "strong"), entry.note]), doing)
 
 

@@ -156,6 +156,6 @@ class EquipmentScreen(_Listing):
 
 def _values(item: Item) -> str:
     return ", ".join(
-        f"{key}: {len(value)} points" if isinstance(value, list) else f"{key} {text_of(value)}"
+        f"{key} points: {len(value)}" if isinstance(value, list) else f"{key} {text_of(value)}"
         for key, value in item.values.items()
     )
