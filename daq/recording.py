@@ -13,6 +13,9 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
+KEYED = "keyed"  # the driver of a channel that a person types in
+IMPORTED = "imported"  # the origin of an imported run, and the driver of its channel
+
 ZeroSource: TypeAlias = Literal["given", "trigger", "estimated", "entered"]
 
 

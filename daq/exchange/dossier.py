@@ -11,7 +11,7 @@ from daq.analysis import amended, analyze_recording, analyze_sheet, parse_sheet,
 from daq.errors import InputError
 from daq.methods import method_named
 from daq.parsing.documents import read_toml
-from daq.recording import Recording
+from daq.recording import IMPORTED, Recording
 from daq.result import Column, Result, Value
 from daq.sheets import Sample, Sheet
 from daq.store.archive import Archive
@@ -43,7 +43,7 @@ class Dossier:
     def references(self) -> list[Value]:
         """What identifies the sample and the test. Absent ones are None."""
         sample, run = self.sheet.sample, self.recording and self.recording.run
-        watched = run if run and run.origin != "imported" else None
+        watched = run if run and run.origin != IMPORTED else None
         return [
             Value(Column(key, label, "m" if key.endswith("_m") else "", decimals=2), value)
             for key, label, value in (

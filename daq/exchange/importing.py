@@ -88,8 +88,7 @@ def _is_stored(database: Path, name: str, fingerprint: str) -> bool:
     if not database.exists():
         return False
     with Archive(database) as archive:
-        query = "SELECT fingerprint FROM runs WHERE name = ?"
-        return is_stored(archive.sql.execute(query, [name]).fetchone(), name, fingerprint)
+        return is_stored(archive.sql, name, fingerprint)
 
 
 def _fingerprint(values: Mapping[str, Any], stages: Sequence[StoredStage]) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 from daq.clock import duration_text
 from daq.exchange.lettering import counted, to_the_minute
 from daq.links import without_copies
-from daq.recording import Amendment, Channel, Recording
+from daq.recording import IMPORTED, Amendment, Channel, Recording
 from daq.result import Cell, Column, Table, number_text
 
 _GUIDED = ("Weighed", "Typed", "Registered")  # how guided capture begins its reasons
@@ -42,7 +42,7 @@ def instruments(recording: Recording) -> Table:
     rows = (
         (each.role.capitalize(), _identity(each), each.driver, *_calibration(each))
         for each in recording.channels
-        if each.driver != "imported"
+        if each.driver != IMPORTED
     )
     return _table("instruments", "Instruments", columns, dict.fromkeys(rows))
 

@@ -21,7 +21,7 @@ from daq.methods._permeameter import (
 from daq.parsing.quantities import AreaCm2, LengthMm, OffsetMm, VolumeCm3
 from daq.plan import Plan
 from daq.procedure import Procedure, typed
-from daq.recording import Recording, Series
+from daq.recording import KEYED, Recording, Series
 from daq.result import Axis, Column, Plot, Result, Trace
 from daq.sheets import Evidence, Method, Outlook
 
@@ -142,7 +142,7 @@ def _recorded(sheet: FallingHeadSheet, recording: Recording) -> Result:
         return live.live_result(sheet, recording, TITLE, [], [])
     # The size alone, so that a sensor may look down on the water or up through it.
     heads = replace(level, value=abs(level.value - sheet.outlet_level_mm))
-    keyed = all(each.driver == "keyed" for each in recording.channels if each.role == "level")
+    keyed = all(each.driver == KEYED for each in recording.channels if each.role == "level")
     size = given(sheet.standpipe_cm2), sheet.length_mm, sheet.section_cm2
     stretches = [
         live.Stretch(from_s, until_s, falling_head_k_m_s(ratio, 1, until_s - from_s, *size))

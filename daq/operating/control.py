@@ -20,17 +20,16 @@ from daq.operating.probing import held_ports, probe
 from daq.plan import Plan
 from daq.recorder.confirming import await_verdict
 from daq.recorder.launch import ensure_recorder
-from daq.recording import Run
+from daq.recording import KEYED, Run
 from daq.sheets import AnyMethod, Sheet
 from daq.store import queries
 from daq.store.archive import Archive
 from daq.store.changes import Change
 from daq.store.changes.annotations import Amend, current_user
 from daq.store.changes.late_loads import LateLoad
-from daq.store.changes.runs import Finish, Go, KeyReading, Load, StartRun
+from daq.store.changes.runs import Finish, Go, Load, StartRun
 from daq.store.client import check_usable, submit
 from daq.store.locks import recorder_running
-from daq.store.queries import KEYED
 from daq.store.release import await_release
 from daq.store.volume import place_warning
 from drivers.readings import Fault, InstrumentError
@@ -102,10 +101,6 @@ class Control:
     def go(self, name: str, after_s: float = 0.0, asked_s: float | None = None) -> str:
         self.run(name)
         return self.submit(Go(name, after_s), asked_s) + self._recording()
-
-    def key(self, name: str, role: str, value: float, unit: str, typed: str, ago_s: float) -> str:
-        self.run(name)
-        return self.submit(KeyReading(name, role, value, unit, typed, current_user(), ago_s))
 
     def set_values(self, name: str, values: Mapping[str, Any], why: str, who: str = "") -> str:
         """Add or correct keys of the run's sheet, such as the dry mass after the test."""

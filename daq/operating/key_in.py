@@ -3,10 +3,10 @@
 from daq.errors import InputError
 from daq.methods.hydrometer.keying import keyed_value
 from daq.operating.control import Control
+from daq.recording import KEYED
 from daq.store.archive import Archive
 from daq.store.changes.annotations import current_user
 from daq.store.changes.runs import KeyReading
-from daq.store.queries import KEYED
 from daq.store.timeline import resume_timeline
 
 CORRECTION_S = 0.02  # a correction is stamped just after the reading that it replaces

@@ -9,7 +9,7 @@ import time
 from daq.recorder.arming import Arming
 from daq.recorder.memory import POINTS
 from daq.recorder.trigger import CONFIRM_S
-from daq.recording import Run
+from daq.recording import KEYED, Run
 from daq.store import queries
 
 PATIENCE_S = 2 * CONFIRM_S
@@ -30,7 +30,7 @@ def undecided(connection: sqlite3.Connection, run: Run) -> bool:
         "SELECT at_s, value FROM samples WHERE channel_id = "
         "(SELECT max(id) FROM channels WHERE run_id = ? AND role = ? AND driver != ?) "
         "ORDER BY at_s DESC LIMIT ?",
-        [run.id, run.plan.role, queries.KEYED, POINTS],
+        [run.id, run.plan.role, KEYED, POINTS],
     ).fetchall()[::-1]
     before = [point for point in points if point[0] < armed.armed_s]
     zero_s, typed = (current.zero_s, current.zero_is_typed) if current else (None, False)

@@ -12,9 +12,8 @@ from numpy.typing import NDArray
 
 from daq.analysis import sheet_of
 from daq.errors import InputError
-from daq.recording import Amendment, Event, Recording, Series, Slot, Stage
+from daq.recording import IMPORTED, KEYED, Amendment, Event, Recording, Series, Slot, Stage
 from daq.store.archive import Archive
-from daq.store.staging import KEYED
 from daq.store.status import Alarm, Forecast, Latest, RunStatus
 
 
@@ -139,7 +138,7 @@ class History:
     def _series_at(self, at_s: float, begun: int) -> dict[tuple[int, str], Series]:
         """Until the next load was known of, its first readings counted as this stage's last."""
         known: dict[tuple[int, str], Series] = {}
-        recorded = self.final.run.origin != "imported"
+        recorded = self.final.run.origin != IMPORTED
         for number, role in sorted(self.final.series) if begun else ():
             if number > begun and not recorded:
                 break
@@ -173,7 +172,7 @@ class History:
                 value = float(self.final.series[key].value[count - 1])
                 age_s = max(recording.as_of_s - float(self.read_s[key][count - 1]), 0.0)
                 # A file's readings are as far apart as someone chose, so they never go stale.
-                keyed = channel.driver == KEYED or recording.run.origin == "imported"
+                keyed = channel.driver == KEYED or recording.run.origin == IMPORTED
                 latest[key[1]] = Latest(
                     key[1], channel.instrument, value, channel.unit, age_s, keyed
                 )

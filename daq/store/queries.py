@@ -9,8 +9,6 @@ from daq.errors import InputError, suggestion
 from daq.plan import Plan
 from daq.recording import Run, Slot, Stage
 
-KEYED = "keyed"  # the driver of a channel that a person types in
-
 _RUN = (
     "SELECT id, name, method, station, origin, sheet, plan, started_s, started_utc, finished_s, "
     "finished_utc FROM runs"

@@ -9,7 +9,7 @@ from datetime import date
 from daq.analysis import amended
 from daq.errors import InputError
 from daq.parsing.quantities import unaccented
-from daq.recording import Run
+from daq.recording import IMPORTED, Run
 from daq.store.archive import Archive
 
 _SHOWN = ("location", "top", "reference")
@@ -46,7 +46,7 @@ class Found:
 
 
 def run_state(run: Run) -> str:
-    if run.origin == "imported":
+    if run.origin == IMPORTED:
         return "imported"
     return "open" if run.finished_s is None else "finished"
 

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from daq.alarms.kinds import NOTICES, OF_A_STAGE
 from daq.clock import duration_text
 from daq.plan import SlotStatus, late_limit_s, on_time_s, slot_status
-from daq.recording import Run, Stage, ZeroSource
+from daq.recording import KEYED, Run, Stage, ZeroSource
 from daq.store import queries
 from daq.store.downtime import NOT_RUNNING, was_recording
 from daq.store.ledger import Ledger
-from daq.store.queries import KEYED
 
 __all__ = ["BEFORE_ALL_S", "KEYED", "Zero", "begin_stage", "end_stage", "place_zero", "settle_slot"]
 

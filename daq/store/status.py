@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 from daq.alarms.kinds import NOTICES
 from daq.clock import Clock, duration_text, iso_utc
-from daq.recording import Run, Slot, Stage
+from daq.recording import KEYED, Run, Slot, Stage
 from daq.store import queries
 from daq.store.archive import Archive
 from daq.store.locks import recorder_running
 from daq.store.pulse import STALLED_S, Pulse, read_pulse
-from daq.store.queries import KEYED
 from daq.store.timeline import resume_timeline
 
 STALE_S = 75.0  # the slowest channel is read once a minute

@@ -19,6 +19,7 @@ def command(lab: LabOption = DEFAULT_LAB, db: DbOption = None, as_json: JsonOpti
     """List what is in the oven, and since when."""
     from daq.capture.oven import oven_list
     from daq.clock import SystemClock, duration_text
+    from daq.exchange.lettering import to_the_minute
     from daq.store.archive import Archive
     from tui.render import grid, show
 
@@ -29,7 +30,7 @@ def command(lab: LabOption = DEFAULT_LAB, db: DbOption = None, as_json: JsonOpti
         return
     rows = [
         (
-            *(item.run, item.label.partition(":")[0], item.since_utc[:16].replace("T", " ")),
+            *(item.run, item.label.partition(":")[0], to_the_minute(item.since_utc)),
             *(duration_text(item.for_s), item.note),
         )
         for item in items

@@ -11,6 +11,7 @@ import typer
 
 from daq.clock import duration_text
 from daq.errors import InputError
+from daq.recording import IMPORTED
 from tui.commands._options import (
     DEFAULT_LAB,
     RESULTS,
@@ -92,7 +93,7 @@ def _sentence(happening: Happening, history: History) -> str | None:
     details = happening.details
     if happening.kind == "event":
         return str(details["message"])
-    if happening.kind == "stage" and history.final.run.origin == "imported":
+    if happening.kind == "stage" and history.final.run.origin == IMPORTED:
         stress = "" if details["stress_kpa"] is None else f" at {details['stress_kpa']:.4g} kPa"
         return f"Stage {details['stage']}{stress} began."
     if happening.kind == "scheduled" and details["value"] is not None:

@@ -8,7 +8,7 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
 from textual.content import Content
 
-from daq.recording import Stage
+from daq.recording import IMPORTED, Stage
 from daq.store.status import RunStatus
 from tui.screens import run_pages
 from tui.screens.picture import Picture
@@ -155,7 +155,7 @@ class RunFrame(Frame):
             return line(" ")
         run, result = self.picture.recording.run, self.picture.result
         when = local_time(run.finished_utc, "%d %b %Y %H:%M")
-        ending = "Imported" if run.origin == "imported" else "Finished"
+        ending = "Imported" if run.origin == IMPORTED else "Finished"
         return dotted(
             [result.title if result else run.method, run.station, when and f"{ending} {when}"]
         )

@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from calc.consolidation.construction import Choices
 from calc.consolidation.screening import minutes
 from daq.errors import InputError
+from daq.exchange.lettering import to_the_minute
 from daq.links import without_copies
 from daq.parsing.documents import Form, dotted_key_text, validate
 from daq.recording import Amendment
@@ -169,6 +170,6 @@ def describe(amendment: Amendment) -> str:
 
 
 def signed(amendment: Amendment) -> str:
-    when = f"{amendment.utc[:16].replace('T', ' ')} UTC"
+    when = f"{to_the_minute(amendment.utc)} UTC"
     why = f": {amendment.why.rstrip('.')}" if amendment.why else ""
     return f"{describe(amendment)} Amendment {amendment.id}, by {amendment.who}, {when}{why}."

@@ -10,8 +10,7 @@ from calc.water import viscosity_mpa_s
 from daq.clock import duration_text
 from daq.errors import InputError
 from daq.methods.hydrometer.sheet import BLANK_ROLE, Sedimentation
-from daq.recording import Recording, Series
-from daq.store.queries import KEYED
+from daq.recording import KEYED, Recording, Series
 
 if TYPE_CHECKING:
     from calc.settling_record import Array

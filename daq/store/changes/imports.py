@@ -6,32 +6,29 @@ hands them over. An import that was cut short so leaves no run, and the next one
 """
 
 import json
+import sqlite3
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from daq.errors import InputError, SoildaqError
+from daq.recording import IMPORTED
 from daq.store.changes import Change
 from daq.store.ledger import Ledger, Sample
 from daq.store.staging import BEFORE_ALL_S
 
-IMPORTED = "imported"  # the origin of such a run, and the driver of its channel
 NO_RUN = 0
 
 
-def is_stored(found: tuple[str | None] | None, name: str, fingerprint: str) -> bool:
-    """Judges the fingerprint, if any, that was `found` under this name."""
+def is_stored(connection: sqlite3.Connection, name: str, fingerprint: str) -> bool:
+    """Refuses a name that holds other content."""
+    found = connection.execute("SELECT fingerprint FROM runs WHERE name = ?", [name]).fetchone()
     if found is not None and found[0] != fingerprint:
         raise InputError(
             f"There is already a run '{name}', with other content. Give the sheet another id, "
             "or correct the stored run with `soildaq set`."
         )
     return found is not None
-
-
-def _is_stored(ledger: Ledger, name: str, fingerprint: str) -> bool:
-    found = ledger.sql.execute("SELECT fingerprint FROM runs WHERE name = ?", [name]).fetchone()
-    return is_stored(found, name, fingerprint)
 
 
 def _gathering(ledger: Ledger, fingerprint: str) -> tuple[int | None, int]:
@@ -57,7 +54,7 @@ class ImportReadings(Change):
     def apply(self, ledger: Ledger, at_s: float) -> str:
         channel_id, count = _gathering(ledger, self.fingerprint)
         total = self.before + len(self.values)
-        if _is_stored(ledger, self.name, self.fingerprint) or count >= total:
+        if is_stored(ledger.sql, self.name, self.fingerprint) or count >= total:
             return "These readings are stored already."
         if count < self.before:
             raise SoildaqError(f"Readings of {self.name} went astray. Import it again.")
@@ -93,7 +90,7 @@ class ImportRun(Change):
     events: Sequence[Sequence[str]]
 
     def apply(self, ledger: Ledger, at_s: float) -> str:
-        if _is_stored(ledger, self.name, self.fingerprint):
+        if is_stored(ledger.sql, self.name, self.fingerprint):
             return f"{self.name} is stored already."
         channel_id, count = _gathering(ledger, self.fingerprint)
         if count != self.readings:

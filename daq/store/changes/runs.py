@@ -9,12 +9,12 @@ from typing import Any
 from daq.clock import duration_text
 from daq.errors import InputError
 from daq.plan import slot_status
-from daq.recording import Channel, Run
+from daq.recording import KEYED, Channel, Run
 from daq.store import queries
 from daq.store.changes import Change
 from daq.store.downtime import end_restart_notice
 from daq.store.ledger import Ledger, Sample
-from daq.store.staging import BEFORE_ALL_S, KEYED, Zero, begin_stage, end_stage, settle_slot
+from daq.store.staging import BEFORE_ALL_S, Zero, begin_stage, end_stage, settle_slot
 
 _SAME_LOAD_S = 10.0  # `load --now` this soon after the trigger fired means the same weight
 
