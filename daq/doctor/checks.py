@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from daq.basics.clock import Clock, SystemClock
+from daq.basics.shell import quoted
 from daq.doctor import machine
 from daq.doctor.findings import Finding
 from daq.doctor.instruments import check_instruments
@@ -56,7 +57,7 @@ def _check_runs(status: Status) -> Iterator[Finding]:
         state = each.loading.state if each.loading else None
         if state and state.loader and state.next_step and state.mode != "running":
             order = "go" if state.mode == "waiting" else "resume"
-            text = f"It will not load itself until `soildaq {order} {each.run.name}`."
+            text = f"It will not load itself until `soildaq {order} {quoted(each.run.name)}`."
             yield Finding("warning", each.run.name, text)
         elif each.armed is not None:
             text = f"Increment {each.armed.number} is armed, and its load has not been seen."

@@ -42,6 +42,20 @@ def test_doctor_finds_an_analog_set_point_source(soildaq, laboratory):
     assert any("analog" in each["text"] for each in findings if each["verdict"] == "problem")
 
 
+def test_doctor_gives_a_waiting_frames_command_in_a_form_that_can_be_pasted(
+    soildaq, rig, laboratory
+):
+    async def story():
+        async with rig.recording():
+            await rig.start(id="BH1 2 m", diameter="75 mm", loading={"stresses": ["100 kPa"]})
+            await rig.wait(5)
+
+    rig.laboratory = laboratory
+    rig.clock.run(story())
+    findings = soildaq("doctor", "--json").json["findings"]
+    assert any('`soildaq go "BH1 2 m"`' in each["text"] for each in findings)
+
+
 def test_a_calibration_gives_each_direction_its_own_friction(soildaq, laboratory):
     points = ("10=50N", "300=2950N", "700=6950N", "300=3050N", "10=150N")
     assert soildaq("calibrate", "oedo1-air", *(f"--point={each}" for each in points)).status == 0
