@@ -2,9 +2,12 @@
 
 import asyncio
 import contextlib
+import ctypes
 import json
 import os
 import sqlite3
+import sys
+import threading
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -25,6 +28,21 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ["SOILDAQ_PLOTS"] = "braille"
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _wake_ups_in_turn():
+    """Wine refuses a send while another thread's is under way, and asyncio then never wakes."""
+    with pytest.MonkeyPatch.context() as patch:
+        if sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version"):
+            wake, turn = asyncio.ProactorEventLoop._write_to_self, threading.RLock()
+
+            def wake_in_turn(loop):
+                with turn:
+                    wake(loop)
+
+            patch.setattr(asyncio.ProactorEventLoop, "_write_to_self", wake_in_turn)
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -1,5 +1,6 @@
 """What goes wrong on Windows. Most of it is arranged so that it can be shown on any system."""
 
+import asyncio
 import contextlib
 import ctypes
 import io
@@ -19,6 +20,7 @@ from daq.basics import child_process
 from daq.basics.atomic_file import atomic_file
 from daq.basics.clock import SystemClock
 from daq.basics.shell import quoted
+from daq.basics.stepped_clock import SteppedClock
 from daq.doctor import machine, windows
 from daq.lab.alarm_settings import BackupSettings
 from daq.parsing.documents import read_toml
@@ -296,6 +298,18 @@ def test_an_interval_is_not_timed_by_a_clock_that_ticks_every_16_ms(monkeypatch)
     timing.expect_late_reply(protocol, began_s + 0.002)
     time.sleep(0.003)
     assert timing.safe_in_s < 0
+
+
+def test_the_stepped_clock_goes_on_when_a_threads_wake_up_is_lost(monkeypatch):
+    async def story():
+        rescue = asyncio.Event()
+        asyncio.get_running_loop().call_later(30, rescue.set)
+        with monkeypatch.context() as patch:
+            patch.setattr(asyncio.SelectorEventLoop, "_write_to_self", lambda loop: None)
+            await asyncio.to_thread(time.sleep, 0.02)
+        assert not rescue.is_set()
+
+    SteppedClock().run(story())
 
 
 def test_advice_that_names_a_run_can_be_pasted(soildaq):

@@ -14,6 +14,10 @@ from daq.basics.clock import Waker
 
 T = TypeVar("T")
 
+# asyncio drops a thread's wake-up if its socket refuses it, as Wine's does when two threads write
+# at once. On the real clock, the next timer wakes the loop. This loop may have no timer.
+LONGEST_WAIT_S = 0.05
+
 
 class SteppedClock:
     """Passes a day in seconds, and no reading is late however busy the machine is.
@@ -85,6 +89,7 @@ class _IdleSelector(selectors.DefaultSelector):
         self._on_idle = on_idle
 
     def select(self, timeout: float | None = None) -> list[tuple[selectors.SelectorKey, int]]:
+        timeout = LONGEST_WAIT_S if timeout is None else min(timeout, LONGEST_WAIT_S)
         if timeout != 0 and (wait_s := self._on_idle()) is not None:
-            timeout = wait_s if timeout is None else min(timeout, wait_s)
+            timeout = min(timeout, wait_s)
         return super().select(timeout)
