@@ -6,11 +6,13 @@ import ctypes
 import io
 import logging
 import os
+import sqlite3
 import subprocess
 import sys
 import time
 import types
 from pathlib import Path, PureWindowsPath
+from unittest.mock import Mock
 from xml.etree import ElementTree
 
 import numpy as np
@@ -26,8 +28,10 @@ from daq.lab.alarm_settings import BackupSettings
 from daq.parsing.documents import read_toml
 from daq.recorder import log_file, windows_ending
 from daq.sheets.timed import Prompt
+from daq.store import put_back
 from daq.store.changes.runs import StartRun
 from daq.store.client import submit
+from daq.store.health import read_health
 from daq.store.inbox import Inbox
 from daq.store.os_files import file_uri
 from drivers.instruments.mitutoyo import Mitutoyo
@@ -77,30 +81,44 @@ def test_a_closed_console_ends_the_recorder_but_anothers_logoff_does_not(event, 
     assert len(causes) == ends
 
 
+def log_off(pid):
+    user32, deadline = ctypes.WinDLL("user32"), time.monotonic() + 60
+    if not user32.CreateWindowExW(0, "STATIC", "", 0, 0, 0, 0, 0, None, None, None, None):
+        pytest.skip("No window can be made here, as under Wine with no graphics driver.")
+    window, owner = 0, ctypes.c_ulong()
+    while not window or owner.value != pid:
+        assert time.monotonic() < deadline
+        window = user32.FindWindowExW(None, window, windows_ending.WINDOW_CLASS, None)
+        user32.GetWindowThreadProcessId(window, ctypes.byref(owner))
+    user32.SendMessageW(window, windows_ending.WM_ENDSESSION, 1, 0)
+
+
+def close_window(pid):
+    """As a console does it: with a new thread in the process, which calls its control handlers."""
+    kernel32, all_access, ctrl_close = ctypes.WinDLL("kernel32"), 0x1FFFFF, ctypes.c_void_p(2)
+    process = kernel32.OpenProcess(all_access, False, pid)
+    routine = ctypes.WinDLL("kernelbase").CtrlRoutine
+    assert kernel32.CreateRemoteThread(process, None, None, routine, ctrl_close, 0, None)
+
+
 @on_windows
-def test_a_logoff_commits_and_raises_the_alarm(rig):
+@pytest.mark.parametrize(("end", "cause"), [(log_off, "logoff"), (close_window, "its window")])
+def test_a_recorder_that_windows_ends_commits_and_raises_the_alarm(rig, end, cause):
     plan = '{"role": "hydrometer", "schedule_s": [60], "begins": "go", "beside": []}'
     submit(rig.database, StartRun("H", "hydrometer", None, {"method": "hydrometer"}, plan))
     command = child_process.module_command("daq.recorder", rig.lab, rig.database)
-    user32, deadline = ctypes.WinDLL("user32"), time.monotonic() + 120
-    if not user32.CreateWindowExW(0, "STATIC", "", 0, 0, 0, 0, 0, None, None, None, None):
-        pytest.skip("No window can be made here, as under Wine with no graphics driver.")
-    with subprocess.Popen(command) as recorder:
+    deadline = time.monotonic() + 120
+    with subprocess.Popen(command) as launcher:
         try:
-            window, owner = 0, ctypes.c_ulong()
-            while owner.value != recorder.pid or not rig.rows("SELECT 1 FROM recorders"):
+            while not ((health := read_health(rig.database)) and health.ready):
                 assert time.monotonic() < deadline
                 time.sleep(0.05)
-                window = user32.FindWindowExW(None, window, windows_ending.WINDOW_CLASS, None)
-                user32.GetWindowThreadProcessId(window, ctypes.byref(owner))
-                owner.value = owner.value if window else 0
-                if owner.value and sys.prefix != sys.base_prefix:  # a launcher stands between
-                    owner.value = recorder.pid
-            user32.SendMessageW(window, windows_ending.WM_ENDSESSION, 1, 0)
-            assert recorder.wait(60) == 0
+            end(health.pid)  # in a virtual environment, that is the launcher's child
+            launcher.wait(60)
         finally:
-            recorder.kill()
-    assert any("logoff" in message for (message,) in rig.rows("SELECT message FROM alarms"))
+            launcher.kill()
+    assert any(cause in message for (message,) in rig.rows("SELECT message FROM alarms"))
+    assert rig.rows("SELECT count(stopped_s) FROM recorders") == [(1,)]
 
 
 def test_the_log_rotates_while_another_program_has_it_open(tmp_path, monkeypatch):
@@ -121,6 +139,23 @@ def test_the_log_rotates_while_another_program_has_it_open(tmp_path, monkeypatch
     lines = [line for each in files for line in each.read_text().splitlines()]
     assert [int(line.split()[-1]) for line in lines] == list(range(30))
     assert max(each.stat().st_size for each in files) < 600
+
+
+def test_the_log_goes_on_after_its_drive_has_failed_to_answer(tmp_path):
+    path = tmp_path / "soildaq.db.log"
+    where = Mock(side_effect=[path, OSError(22, "The semaphore timeout has expired"), path])
+    with log_file.logging_to(where, echo=False):
+        for word in ("during", "after"):
+            logging.getLogger("daq").info(word)
+    assert [line.split()[-1] for line in path.read_text().splitlines()] == ["during", "after"]
+
+
+def test_a_restored_database_that_a_scanner_holds_gets_its_name(tmp_path, monkeypatch):
+    database = tmp_path / "soildaq.db"
+    put_back.whole_copy(database).write_text("whole")
+    scanner_holds(monkeypatch, "replace", 3)
+    put_back.finish_putting_back(database)
+    assert database.read_text() == "whole"
 
 
 def test_a_rename_that_a_scanner_blocks_is_tried_again(tmp_path, monkeypatch):
@@ -210,6 +245,24 @@ def test_doctor_tries_a_folder_that_refuses_only_once(tmp_path, monkeypatch):
 def test_a_database_on_a_share_has_its_server_in_the_uris_path():
     assert file_uri(PureWindowsPath(r"\\nas\lab\a b.db")) == "file:////nas/lab/a%20b.db"
     assert file_uri(PureWindowsPath(r"C:\lab\a.db")) == "file:///C:/lab/a.db"
+
+
+@pytest.mark.parametrize("command", [["status"], ["import", "soildaq.db", "--db", "office.db"]])
+def test_a_database_on_a_share_is_read(soildaq, monkeypatch, command):
+    Path("w.toml").write_text(WATER.format('"W-1"'))
+    soildaq("import", "w.toml")
+    usual = Path.as_uri  # a share's server stands where a URI has its host, which SQLite refuses
+    monkeypatch.setattr(Path, "as_uri", lambda path: usual(path).replace("///", "//nas/", 1))
+    opened, connect = [], sqlite3.connect
+
+    def through_the_share(name, **options):
+        opened.append(str(name))
+        local = name.replace("file:////nas/", "file:///") if options.get("uri") else name
+        return connect(local, **options)
+
+    monkeypatch.setattr(sqlite3, "connect", through_the_share)
+    assert soildaq(*command).status == 0
+    assert any(name.startswith("file:////nas/") for name in opened)
 
 
 def test_wildcards_are_expanded(soildaq):

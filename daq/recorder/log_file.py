@@ -24,7 +24,8 @@ class _LogFile(RotatingFileHandler):
             if self.stream is not None and not Path(self.baseFilename).exists():
                 stream, self.stream = self.stream, None
                 stream.close()
-        self.baseFilename = str(self._path())
+        with contextlib.suppress(OSError):  # an error here would end the log's thread
+            self.baseFilename = str(self._path())
         super().emit(record)
 
     def doRollover(self) -> None:

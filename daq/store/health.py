@@ -30,9 +30,10 @@ class RecorderHealth:
 
 
 def write_health(database: Path, health: RecorderHealth) -> None:
-    path = beside(database, "pulse")
-    with contextlib.suppress(OSError), path.open("r+b" if path.exists() else "wb") as file:
-        file.write(json.dumps(asdict(health)).encode().ljust(_SIZE))
+    with contextlib.suppress(OSError):
+        path = beside(database, "pulse")
+        with path.open("r+b" if path.exists() else "wb") as file:
+            file.write(json.dumps(asdict(health)).encode().ljust(_SIZE))
 
 
 def read_health(database: Path) -> RecorderHealth | None:

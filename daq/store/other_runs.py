@@ -13,6 +13,7 @@ from typing import Any, Self
 from daq.basics.errors import InputError
 from daq.basics.recording import Run
 from daq.store import queries
+from daq.store.os_files import file_uri
 from daq.store.schema import format_version, migrate
 from daq.store.sessions import timeline_columns
 
@@ -109,7 +110,7 @@ class OtherDatabase:
         # With no log beside it the file is whole, and SQLite then need make no files of its own.
         log, before = Path(f"{path.resolve()}-wal"), path.stat().st_mtime_ns
         in_use = log.exists()
-        uri = f"{path.resolve().as_uri()}?{'mode=ro' if in_use else 'immutable=1'}"
+        uri = f"{file_uri(path.resolve())}?{'mode=ro' if in_use else 'immutable=1'}"
         with contextlib.closing(sqlite3.connect(uri, uri=True)) as other:
             try:
                 version = format_version(other, path)

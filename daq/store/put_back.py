@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from daq.basics.atomic_file import retried
 from daq.store.backup import dated_copy
 from daq.store.locks import beside
 from daq.store.os_files import Identity, identity, sync_folder
@@ -45,7 +46,7 @@ def set_aside(database: Path, our_log: Identity | None, let_go: Callable[[], Non
 
 
 def put_in_place(database: Path) -> None:
-    whole_copy(database).replace(database)
+    retried(lambda: whole_copy(database).replace(database))
     sync_folder(database.parent)
 
 

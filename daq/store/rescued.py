@@ -18,6 +18,7 @@ from daq.basics.text import counted
 from daq.store import queries
 from daq.store.connection import ReadingRow, WriteConnection
 from daq.store.os_files import belongs_to_another
+from daq.store.put_back import discard
 from daq.store.stages import NOT_TAKEN, settle_slot
 
 log = logging.getLogger(__name__)
@@ -37,7 +38,9 @@ def rescue(db: WriteConnection, samples: Sequence[ReadingRow]) -> str:
     names: dict[int, tuple[str, str, str]] = {}
     with contextlib.suppress(sqlite3.Error):
         names = queries.channel_names(db.sql)
-    database = db.path.resolve()
+    database = db.path.absolute()
+    with contextlib.suppress(OSError):  # Windows asks the drive, which may be what has failed
+        database = database.resolve()
     rows: list[Sequence[object]] = [_COLUMNS]
     for each in samples:
         channel = names.get(each.channel_id, ("", each.channel_id, ""))
@@ -54,7 +57,7 @@ def rescue(db: WriteConnection, samples: Sequence[ReadingRow]) -> str:
                 os.fsync(file.fileno())
         except OSError:
             if path:
-                path.unlink(missing_ok=True)
+                discard(path)
         else:
             return f"{lost}. They are in {path}, and the next recorder takes them in."
     return f"{lost}, or anywhere else, and are lost."

@@ -152,6 +152,21 @@ def test_readings_that_outlast_the_recorder_go_to_a_file_elsewhere(desk, tmp_pat
     assert [(row["run"], int(row["value"])) for row in rows] == [("R", n) for n in range(500)]
 
 
+def test_readings_are_rescued_when_the_drive_no_longer_answers(desk, tmp_path, monkeypatch):
+    def no_answer(path):
+        raise OSError(22, "The semaphore timeout has expired")
+
+    desk.fill_disk()
+    desk.add(range(500))
+    held = desk.writer.close()
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "home", lambda: tmp_path)
+        patch.setattr(Path, "resolve", no_answer)
+        rescue(desk.db, held)
+    (path,) = tmp_path.glob("soildaq-rescued-*.csv")
+    assert len(list(csv.DictReader(path.read_text().splitlines()))) == 500
+
+
 def test_a_backup_holds_what_a_plain_copy_of_the_file_would_miss(desk, soildaq, tmp_path):
     desk.add(range(100))
     desk.values()
