@@ -78,6 +78,7 @@ def token_on_file(lab: Path) -> str:
 def need_web_extra() -> None:
     if not all(importlib.util.find_spec(name) for name in ("jinja2", "starlette", "uvicorn")):
         raise SoildaqError(
-            "The web page is not installed. In the folder that soildaq came from, run: "
-            'pip install ".[web]"'
+            "The web page is not installed. In the folder that soildaq came from, install it again "
+            'with the tool that you used: `pip install ".[alarms,web]"`, or `pipx install` or '
+            "`uv tool install` with the same argument and `--force`."
         )
