@@ -35,8 +35,9 @@ from daq.store.health import read_health
 from daq.store.inbox import Inbox
 from daq.store.os_files import file_uri
 from drivers.instruments.mitutoyo import Mitutoyo
+from drivers.ports import wires
 from drivers.ports.request_timing import RequestTiming
-from drivers.ports.wires import reject_bad_parity
+from drivers.protocol import LineSettings
 from tui.screens.plotting.canvas import Canvas
 from tui.terminal.guide import Board
 
@@ -72,6 +73,13 @@ def test_the_recorder_gets_a_hidden_console_even_where_it_may_not_leave_its_job(
     monkeypatch.setattr(subprocess, "Popen", popen)
     child_process.start_detached(["python"], io.BytesIO())
     assert asked == [0x09000200, 0x08000200]  # never DETACHED_PROCESS, which is 8
+
+
+def test_the_recorders_children_get_a_hidden_console(monkeypatch):
+    monkeypatch.setattr(child_process, "sys", Mock(platform="win32"))
+    monkeypatch.setattr(subprocess, "Popen", popen := Mock())
+    child_process.start_child("daq.alarms.delivery", yielding=False)
+    assert popen.call_args.kwargs["creationflags"] == 0x08000000
 
 
 @pytest.mark.parametrize(("event", "ends"), [(0, False), (2, True), (5, False), (6, True)])
@@ -195,6 +203,15 @@ def test_doctor_reads_usb_selective_suspend_in_any_language(answer, verdict):
     assert windows.usb_finding(answer).verdict == verdict
 
 
+def test_doctor_warns_of_a_restart_and_of_usb_suspend(soildaq, monkeypatch):
+    monkeypatch.setattr(windows, "sys", types.SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(windows, "_key_exists", lambda _: True, raising=False)
+    monkeypatch.setattr(windows, "_power_setting", lambda *_: "0x00000001 0x00000001")
+    Path("lab.toml").write_text("")
+    said = soildaq("doctor").out
+    assert "Update is waiting to restart" in said and "Selective suspend is on" in said
+
+
 @on_windows
 def test_doctor_sees_a_pending_restart(monkeypatch):
     monkeypatch.setattr(windows, "_RESTART_KEYS", [r"SOFTWARE\Microsoft"])
@@ -309,21 +326,26 @@ def test_guide_moves_no_cursor_on_a_console_that_would_print_the_codes(monkeypat
     assert capsys.readouterr().out.split() == ["H:", "wait", "H:", "remove"]
 
 
-def test_plots_fall_back_to_blocks(monkeypatch):
-    monkeypatch.setenv("SOILDAQ_PLOTS", "blocks")
+@pytest.mark.parametrize(("terminal", "drawn"), [({}, "▀▄█"), ({"WT_SESSION": "1"}, "⠁⡀⡁")])
+def test_plots_fall_back_to_blocks_in_the_old_console(monkeypatch, terminal, drawn):
+    monkeypatch.setattr("tui.screens.plotting.canvas.sys", Mock(platform="win32"))
+    monkeypatch.setattr("tui.screens.plotting.canvas.os", Mock(environ=terminal))
     canvas = Canvas(3, 1)
     canvas.dots(np.array([0.1, 1.1, 2.1, 2.1]), np.array([0.1, 0.9, 0.1, 0.9]), "plain")
-    assert canvas.rows() == [[("▀▄█", "plain")]]
+    assert canvas.rows() == [[(drawn, "plain")]]
 
 
-def test_a_character_with_bad_parity_is_replaced_by_nul():
+def test_a_character_with_bad_parity_is_replaced_by_nul(monkeypatch):
     taken = []
     win32 = types.SimpleNamespace(
         DCB=types.SimpleNamespace,
         GetCommState=lambda handle, state: 1,
         SetCommState=lambda handle, state: taken.append(vars(state)) or 1,
     )
-    reject_bad_parity(win32, 7)
+    monkeypatch.setattr(wires, "sys", types.SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(wires, "importlib", Mock(import_module=lambda _: win32))
+    monkeypatch.setattr(wires.serial, "serial_for_url", Mock())
+    wires.open_wire("COM7", LineSettings(bytesize=7, parity="E"))
     assert taken == [{"fParity": 1, "fErrorChar": 1, "ErrorChar": b"\0"}]
 
 
