@@ -89,9 +89,9 @@ class Rig:
         self.recorder = None
 
     @contextlib.asynccontextmanager
-    async def recording(self):
+    async def recording(self, outlooks=False):
         self.laboratory.write_lab_file(self.lab)
-        self.recorder = Recorder(read_lab(self.lab), self.database, self.clock)
+        self.recorder = Recorder(read_lab(self.lab), self.database, self.clock, outlooks)
         task = asyncio.create_task(self.recorder.run())
         with self.clock.hold():
             await asyncio.wait_for(self.recorder.ready.wait(), 60)

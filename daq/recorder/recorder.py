@@ -95,7 +95,10 @@ class Recorder:
 
     async def catch_up(self) -> None:
         """Returns once the live runs agree with the database."""
-        await self._open_runs.catch_up()
+        try:
+            await self._open_runs.catch_up()
+        finally:
+            self._forecaster.look_again()  # it sleeps while no run is live
 
     async def forecast(self, name: str | None = None) -> None:
         """Bring this run's forecast up to date now, or every run's, and store it."""
@@ -206,7 +209,6 @@ class Recorder:
             except Exception:  # the runs that are under way matter more than the new request
                 log.exception("The recorder could not take up a change, and will try again.")
                 self._loop.call_later(5, self._changed.set)
-            self._forecaster.look_again()
 
     async def _tick(self) -> None:
         """Watches what the database cannot be asked about: a pause, and its own disk."""

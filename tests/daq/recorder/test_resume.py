@@ -48,6 +48,24 @@ def test_a_recorder_that_was_stopped_and_started_raises_no_alarm(rig, night):
     assert night.kinds().count("resumed") == 1
 
 
+@pytest.mark.parametrize("killed", [False, True])
+def test_forecasts_carry_on_at_once_after_a_restart(rig, night, killed):
+    """A loader that goes by the curve waits for them."""
+
+    async def story():
+        async with rig.recording():
+            await night.begin(["1 h"])
+            await rig.wait(30)
+        if killed:
+            night.as_if_killed()
+        await rig.wait(5)
+        assert not rig.rows("SELECT * FROM outlooks")
+        async with rig.recording(outlooks=True):
+            await night.until(lambda: rig.rows("SELECT * FROM outlooks"))
+
+    rig.clock.run(story())
+
+
 @pytest.mark.parametrize("down_s", [2, 20, 4000])
 def test_a_trigger_stays_armed_and_is_not_fired_by_creep(rig, night, down_s):
     async def story():
