@@ -7,10 +7,11 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from decimal import ROUND_HALF_UP, Context, Decimal
+from decimal import Decimal
 from functools import lru_cache
 
 from calc.uscs import Plasticity, chart_group
+from daq.basics.half_up import to_figures, to_step
 from daq.basics.result import Cell, Column, Plot, Result, Table, Trace, Value, number_text
 
 
@@ -140,10 +141,9 @@ def _own_rule(column: Column) -> Rule:
 def _number(number: float, rule: Rule) -> float:
     if not math.isfinite(number):
         return number
-    exact = Decimal(f"{number:.12g}")  # 2.675 is a half, though its float is a little less
     if (step := rule.step_at(number)) is None:
-        return float(Context(rule.figures, ROUND_HALF_UP).plus(exact))
-    return float((exact / step).to_integral_value(ROUND_HALF_UP) * step)
+        return to_figures(number, rule.figures)
+    return to_step(number, step)
 
 
 def _cell(cell: Cell, rule: Rule) -> Cell:
