@@ -1,6 +1,7 @@
 """The one thread that waits for requests and timers on behalf of every simulated instrument."""
 
 import contextlib
+import errno
 import heapq
 import itertools
 import selectors
@@ -48,7 +49,12 @@ class IoThread:
     def _serve(self) -> None:
         wait_s = 0.0
         while not self._closing:
-            ready = self._selector.select(wait_s)
+            try:
+                ready = self._selector.select(wait_s)
+            except OSError as error:  # on Windows, when a cable is pulled just as the wait begins
+                if error.errno not in (errno.ENOTSOCK, errno.EBADF):
+                    raise
+                ready = []
             with self.lock:
                 for key, _ in ready:
                     # The cable may have been pulled, and its number reused, since the select.
