@@ -3,10 +3,9 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
-from decimal import Decimal
 from typing import Any, Literal, TypeAlias
 
-from daq.basics.half_up import to_figures, to_step
+from daq.basics.half_up import to_figures, to_places
 
 Cell: TypeAlias = float | int | str | bool | Sequence[float] | Sequence[str] | None
 Style: TypeAlias = Literal[
@@ -226,10 +225,10 @@ def number_text(number: float, figures: int = 3, decimals: int | None = None) ->
     if not math.isfinite(number):
         return "–"
     if decimals is not None:
-        return f"{to_step(number, Decimal(1).scaleb(-decimals)):z.{decimals}f}"
+        return f"{float(to_places(number, decimals)):z.{decimals}f}"
     if number == 0:
         return "0"
-    scientific = f"{to_figures(number, figures):.{figures - 1}e}"
+    scientific = f"{float(to_figures(number, figures)):.{figures - 1}e}"
     exponent = int(scientific.partition("e")[2])
     if not -4 <= exponent < 6:
         return scientific

@@ -142,8 +142,8 @@ def _number(number: float, rule: Rule) -> float:
     if not math.isfinite(number):
         return number
     if (step := rule.step_at(number)) is None:
-        return to_figures(number, rule.figures)
-    return to_step(number, step)
+        return float(to_figures(number, rule.figures))
+    return float(to_step(number, step))
 
 
 def _cell(cell: Cell, rule: Rule) -> Cell:

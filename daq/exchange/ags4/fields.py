@@ -3,8 +3,8 @@
 import math
 import unicodedata
 from collections.abc import Sequence
-from decimal import ROUND_HALF_UP, Context, Decimal
 
+from daq.basics.half_up import to_figures, to_places
 from daq.basics.text import one_line
 
 _MOST_DIGITS = 6
@@ -26,12 +26,11 @@ def number_field(number: float, kind: str) -> str:
     """`kind` is a type such as 2DP, 3SF or 1SCI. Halves round up, as they do by hand."""
     if not math.isfinite(number):
         return ""
-    digits, exact = int(kind[0]), Decimal(f"{number:.12g}")
+    digits = int(kind[0])
     if kind.endswith("DP"):
-        step = Decimal(1).scaleb(-digits)
-        return f"{exact.quantize(step, context=Context(400, ROUND_HALF_UP)):zf}"
+        return f"{to_places(number, digits):z.{digits}f}"
     figures = digits + kind.endswith("SCI")
-    rounded = Context(figures, ROUND_HALF_UP).plus(exact)
+    rounded = to_figures(number, figures)
     if kind.endswith("SCI"):
         return f"{rounded:.{digits}E}" if rounded else f"{0:.{digits}f}E+0"
     return f"{rounded:.{max(figures - 1 - rounded.adjusted(), 0)}f}" if rounded else "0"
